@@ -1,0 +1,1 @@
+"""What a recording says about fatigue and force."""

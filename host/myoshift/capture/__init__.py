@@ -1,0 +1,1 @@
+"""Jobs that run a board: recording, checking, downloading."""

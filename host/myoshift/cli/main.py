@@ -1,0 +1,72 @@
+"""Picks the command, and turns errors into one line and an exit status."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from myoshift import __version__
+from myoshift.core.errors import MyoshiftError
+
+COMMANDS = {
+    "demo": "record a fatiguing contraction from the virtual board, validate and analyse it",
+    "record": "record from a board into a session file",
+    "validate": "check a session's windows against the float64 reference",
+    "info": "list the channels, rate and length of a file",
+    "analyze": "say whether the muscle fatigued, and how sure that is",
+    "export": "write a file's samples or windows in another format",
+    "force": "relate MNF and MDF to load or joint angle, and estimate it",
+    "reproduce": "regenerate the figures of the source papers",
+    "install": "put the firmware on a board",
+    "check": "test a board's kernel, rate, CPU load and memory",
+    "bench": "test an assembled device with a signal generator",
+    "download": "fetch the logs that a board kept by itself",
+}
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+def build_parser(loaded: Sequence[str]) -> argparse.ArgumentParser:
+    """Make the parser. Only the ``loaded`` commands are imported, which keeps ``--help`` quick."""
+    parser = argparse.ArgumentParser(
+        prog="myoshift",
+        description="Muscle fatigue from surface EMG. Not a medical device.",
+        epilog="Exit status: 0 done, 1 a check failed, 2 bad input or usage.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"myoshift {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        description = summary[0].upper() + summary[1:] + "."
+        command = commands.add_parser(
+            name, help=summary, description=description, allow_abbrev=False
+        )
+        if name in loaded:
+            module = import_module(f"myoshift.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+    try:
+        args = build_parser(words[:1]).parse_args(words)
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader left, as `head` does. Without this the flush at exit would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except (MyoshiftError, OSError) as error:
+        from myoshift.views.console import plain
+
+        print(f"myoshift: {plain(str(error))}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        print("myoshift: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    return status

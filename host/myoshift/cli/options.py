@@ -1,0 +1,104 @@
+"""Flags that several commands share, so that each is spelled and explained once."""
+
+import argparse
+import math
+from typing import Any
+
+
+def positive(text: str) -> float:
+    """Parse a finite number above zero."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not (math.isfinite(value) and value > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
+    return value
+
+
+def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The named flags that the user set, as keyword arguments. The API owns the defaults."""
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of every command that reads a signal."""
+    group = parser.add_argument_group("reading a file")
+    group.add_argument(
+        "--fs", type=positive, metavar="HZ", help="sample rate, where the file does not give it"
+    )
+    group.add_argument(
+        "--channel",
+        action="append",
+        metavar="NAME|NUMBER",
+        help="a channel to use, by name or by number from 1; repeatable (default: the EMG ones)",
+    )
+
+
+SPECTRUM = ("window", "hop", "taper", "band", "mains")
+
+
+def add_spectrum(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Add the flags named in `SPECTRUM`, and return their group."""
+    group = parser.add_argument_group("spectrum")
+    group.add_argument(
+        "--window", metavar="N", help="length in samples, or in seconds as 0.375s (the default)"
+    )
+    group.add_argument("--hop", metavar="N", help="step between windows (default: half a window)")
+    group.add_argument(
+        "--taper", choices=["hann", "hamming", "tukey", "rect"], help="default: hann"
+    )
+    group.add_argument(
+        "--band", nargs=2, type=float, metavar=("LO", "HI"), help="in Hz (default: 20 500)"
+    )
+    group.add_argument(
+        "--mains", choices=["auto", "50", "60", "off"], help="hum removal (default: auto)"
+    )
+    return group
+
+
+HOST_SPECTRUM = (*SPECTRUM, "estimator")
+
+
+def add_host_spectrum(parser: argparse.ArgumentParser) -> None:
+    """Add the flags named in `HOST_SPECTRUM`."""
+    add_spectrum(parser).add_argument(
+        "--estimator",
+        choices=["periodogram", "welch", "burg", "capon", "wavelet"],
+        help="default: periodogram",
+    )
+
+
+def add_features(parser: argparse.ArgumentParser) -> None:
+    """Add ``--features``, which parses to a list of names."""
+    parser.add_argument(
+        "--features",
+        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        metavar="A,B,...",
+        help="further per-window features, such as pkf,ttp,wl, or all",
+    )
+
+
+def add_port(parser: argparse.ArgumentParser) -> None:
+    """Add ``--port``."""
+    parser.add_argument(
+        "--port",
+        metavar="P",
+        help="a serial port or pyserial URL, 'virtual', or 'emulated:IMAGE.uf2' "
+        "(default: the board found on USB)",
+    )
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    """Add ``--json``."""
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def add_report(parser: argparse.ArgumentParser) -> None:
+    """Add ``--report``."""
+    parser.add_argument("--report", metavar="OUT.html", help="write a self-contained report")
+
+
+def add_force(parser: argparse.ArgumentParser) -> None:
+    """Add ``--force``."""
+    parser.add_argument("--force", action="store_true", help="replace output files that exist")

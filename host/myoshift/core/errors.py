@@ -1,0 +1,5 @@
+"""The one error that users are meant to see."""
+
+
+class MyoshiftError(Exception):
+    """Bad input or a fault of the set-up. The message names the cause and the way out."""

@@ -1,0 +1,1 @@
+"""Spectra and features: pure arrays, no I/O."""

@@ -1,0 +1,1 @@
+"""The float64 reference that a board's values are held to."""

@@ -1,0 +1,33 @@
+"""The two terminal streams: results on stdout, progress and warnings on stderr."""
+
+import re
+
+from rich.console import Console
+from rich.text import Text
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def results() -> Console:
+    """A console on stdout. Markup is off, so a name such as ``[red]`` stays text."""
+    return Console(markup=False, highlight=False, emoji=False)
+
+
+def progress() -> Console:
+    """A console on stderr."""
+    return Console(stderr=True, markup=False, highlight=False, emoji=False)
+
+
+def plain(text: str) -> str:
+    """Disarm the control characters that a name or note from a file may hold."""
+    return _CONTROL_CHARACTERS.sub("?", text)
+
+
+def notice(message: str) -> None:
+    """Tell the user something that is no result."""
+    progress().print(Text(plain(message), style="dim"), soft_wrap=True)
+
+
+def warn(message: str) -> None:
+    """Tell the user of a problem that did not stop the job."""
+    progress().print(Text.assemble(("warning: ", "yellow"), plain(message)), soft_wrap=True)
