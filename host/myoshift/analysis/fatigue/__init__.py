@@ -1,0 +1,1 @@
+"""Did the muscle fatigue, by how much, and can that be trusted?"""

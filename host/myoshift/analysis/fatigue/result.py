@@ -1,0 +1,218 @@
+"""What a fatigue analysis finds. Times are seconds from the start of the recording."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from myoshift.core.arrays import Columns, Floats
+from myoshift.core.jsonable import jsonable
+from myoshift.core.recording import Channel, Recording
+
+Verdict = Literal["fatigue", "no-fatigue", "inconclusive"]
+Pattern = Literal["fatigue", "recovery", "more force", "less force", "steady", "unclear"]
+Segmentation = Literal["auto", "epochs", "markers"]
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """A straight line through one feature, from the first to the last used window.
+
+    Attributes:
+        unit: "Hz", or the channel's unit for RMS. Slopes are in this unit per second.
+        initial: The line's value at ``start_s``.
+        level_margin: Half the 95 % interval of the line's height at ``centre_s``.
+        point_times_s: With ``point_values``, the block means that the line goes through.
+    """
+
+    unit: str
+    start_s: float
+    end_s: float
+    initial: float
+    slope: float
+    slope_ci95: tuple[float, float]
+    centre_s: float
+    level_margin: float
+    point_times_s: Floats = field(repr=False)
+    point_values: Floats = field(repr=False)
+
+    @property
+    def slope_pct_per_s(self) -> float:
+        """The slope in % of the initial value. NaN if the line starts at or below zero."""
+        return self._percent(self.slope)
+
+    @property
+    def change(self) -> float:
+        """The line's total change, in its unit."""
+        return self.slope * (self.end_s - self.start_s)
+
+    @property
+    def change_pct(self) -> float:
+        """The total change in % of the initial value."""
+        return self._percent(self.change)
+
+    @property
+    def change_ci95_pct(self) -> tuple[float, float]:
+        """The slope's interval, as a total change in % of the initial value."""
+        low, high = (self._percent(end * (self.end_s - self.start_s)) for end in self.slope_ci95)
+        return low, high
+
+    def line(self, time_s: ArrayLike) -> Floats:
+        """The line's value at each time."""
+        return self.initial + self.slope * (np.asarray(time_s, dtype=np.float64) - self.start_s)
+
+    def band(self, time_s: ArrayLike) -> tuple[Floats, Floats]:
+        """The lower and upper edge of the line's 95 % interval at each time."""
+        lever_s = np.asarray(time_s, dtype=np.float64) - self.centre_s
+        margin = np.hypot(self.level_margin, (self.slope_ci95[1] - self.slope) * lever_s)
+        return self.line(time_s) - margin, self.line(time_s) + margin
+
+    def _percent(self, value: float) -> float:
+        return 100 * value / self.initial if self.initial > 0 else float("nan")
+
+
+@dataclass(frozen=True)
+class Contraction:
+    """One contraction, epoch or marked span, with means over its used windows (NaN if none)."""
+
+    start_s: float
+    end_s: float
+    mnf_hz: float
+    mdf_hz: float
+    rms: float
+    max_mnf_hz: float
+    max_mdf_hz: float
+    windows: int
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class QualityFlag:
+    """Something wrong with a signal.
+
+    Attributes:
+        name: A fixed word that scripts can test for, such as "clipping".
+        finding: One sentence on what was seen.
+        advice: One sentence on what to do.
+        blocking: Whether it makes the verdict inconclusive.
+    """
+
+    name: str
+    finding: str
+    advice: str
+    blocking: bool = False
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that one channel was analysed with. ``window`` and ``hop`` are in samples."""
+
+    fs: float
+    window: int
+    hop: int
+    taper: str
+    band_hz: tuple[float, float]
+    mains: str
+    estimator: str
+    start_s: float
+    end_s: float
+    segmentation: Segmentation
+    epoch_s: float | None
+    measured_by: Literal["host", "board"]
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelAnalysis:
+    """The verdict on one channel, and all that it rests on.
+
+    Attributes:
+        windows: Every window: time_s, mnf_hz, mdf_hz, rms, flags (`WindowFlag` bits; REST marks
+            those outside the contractions), used (entered the trends), contraction (its number
+            from 1, or 0), and the features asked for.
+        mnf: Like the other trends, None where there is too little signal for a line.
+        cycle_max_mnf: The line through each repetition's highest MNF; None for a hold.
+        pattern: What amplitude and spectrum show together; ``pattern_reason`` is its sentence.
+        mains_hz: The hum that was removed: 50, 60 or None.
+        active_s: Seconds of signal that entered the trends.
+    """
+
+    channel: Channel
+    verdict: Verdict
+    reason: str
+    mnf: Trend | None
+    mdf: Trend | None
+    rms: Trend | None
+    cycle_max_mnf: Trend | None
+    cycle_max_mdf: Trend | None
+    pattern: Pattern
+    pattern_reason: str
+    flags: tuple[QualityFlag, ...]
+    contractions: tuple[Contraction, ...] = field(repr=False)
+    windows: Columns = field(repr=False)
+    mains_hz: int | None
+    active_s: float
+    settings: Settings
+
+    @property
+    def name(self) -> str:
+        """The channel's name."""
+        return self.channel.name
+
+    def to_json(self) -> dict[str, Any]:
+        """The channel's part of `Analysis.to_json`."""
+        document: dict[str, Any] = jsonable(
+            {
+                "name": self.name,
+                "unit": self.channel.unit,
+                "verdict": self.verdict,
+                "reason": self.reason,
+                "mnf": _trend_json(self.mnf, "_hz"),
+                "mdf": _trend_json(self.mdf, "_hz"),
+                "rms": _trend_json(self.rms, ""),
+                "cycle_max_mnf": _trend_json(self.cycle_max_mnf, "_hz"),
+                "cycle_max_mdf": _trend_json(self.cycle_max_mdf, "_hz"),
+                "pattern": self.pattern,
+                "flags": [flag.name for flag in self.flags],
+                "advice": {flag.name: f"{flag.finding} {flag.advice}" for flag in self.flags},
+                "mains_hz": self.mains_hz,
+                "active_s": self.active_s,
+                "contractions": self.contractions,
+                "settings": self.settings,
+            }
+        )
+        return document
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A recording, and the verdict on each channel that was analysed.
+
+    Attributes:
+        notices: What the user should know of the settings, such as a band cut at Nyquist.
+    """
+
+    recording: Recording = field(repr=False)
+    channels: tuple[ChannelAnalysis, ...]
+    notices: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """What ``myoshift analyze --json`` prints, as plain dicts and lists without NaN."""
+        return {
+            "file": self.recording.source,
+            "fs": float(max(each.channel.fs for each in self.channels)),
+            "channels": [each.to_json() for each in self.channels],
+        }
+
+
+def _trend_json(trend: Trend | None, unit_suffix: str) -> dict[str, Any]:
+    """A missing trend keeps its keys, with nulls, so that scripts need no second case."""
+    return {
+        f"initial{unit_suffix}": trend and trend.initial,
+        f"slope{unit_suffix}_per_s": trend and trend.slope,
+        "slope_ci95": trend.slope_ci95 if trend else (None, None),
+        "slope_pct_per_s": trend and trend.slope_pct_per_s,
+        f"change{unit_suffix}": trend and trend.change,
+        "change_pct": trend and trend.change_pct,
+        "change_ci95_pct": trend.change_ci95_pct if trend else (None, None),
+    }
