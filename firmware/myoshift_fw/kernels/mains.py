@@ -1,0 +1,87 @@
+"""Mains hum: which bins it lies in, and whether a channel has any."""
+
+from array import array
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# In a shorter window the harmonics run into each other, and nothing is removed.
+SHORTEST_WINDOW = 128
+
+_DRIFT_MILLIHZ = 200
+_MEMORY_LOOKS = 48
+_LEAST_SHARE = 0.01
+_RELEASE_RATIO = 1.4
+_OFF_TUNE_HZ = 1.0
+
+
+def hum_gaps(mains_hz: int, window: int, size: int, rate_millihz: int) -> "array[int]":
+    """The bins of each harmonic's main lobe, as first, stop, first, stop, ..."""
+    gaps = array("H")
+    harmonic = 1
+    while window >= SHORTEST_WINDOW:
+        # In 1/window mHz, so that the reference arrives at exactly the same bins.
+        centre = harmonic * mains_hz * 1000 * window
+        reach = 2 * rate_millihz + harmonic * _DRIFT_MILLIHZ * window
+        first = -((reach - centre) * size // (rate_millihz * window))
+        stop = (centre + reach) * size // (rate_millihz * window) + 1
+        if first < 3 or stop + 2 > size // 2 or (gaps and first < gaps[-1] + 2):
+            break
+        gaps.append(first)
+        gaps.append(stop)
+        harmonic += 1
+    return gaps
+
+
+class Mains:
+    """One channel's mains setting and, for "auto", what has been seen so far.
+
+    ``overlap`` is window // hop. Windows that share most of their samples are no new evidence,
+    so only some of them are looked at.
+    """
+
+    def __init__(self, setting: str, overlap: int = 2) -> None:
+        if setting not in ("auto", "50", "60", "off"):
+            raise ValueError("mains must be auto, 50, 60 or off")
+        self.auto = setting == "auto"
+        self.hz = int(setting) if setting in ("50", "60") else 0
+        self._stride = max(1, (overlap + 1) // 2)
+        self._wait = 0
+        self._looks = 0
+        # Running means, as shares of the band: the line, its flanks, its lobe, the lobe's moment.
+        self._means = {50: [0.0] * 4, 60: [0.0] * 4}
+
+    def observe(self, power: "Any", total: float, gaps: "dict[int, Any]", bin_hz: float) -> None:
+        """Weigh one more spectrum, and update hz."""
+        self._wait -= 1
+        if self._wait > 0:
+            return
+        self._wait = self._stride
+        looks = self._looks = min(self._looks + 1, _MEMORY_LOOKS)
+        # Near the ratio that noise passes once in 100 000 times (an F test), plus room for a
+        # spectrum that bends.
+        needed = 1.7 + (22 + 130 / (looks * looks)) / looks
+        chosen = 0
+        strongest = _LEAST_SHARE
+        for hz, means in self._means.items():
+            if not gaps[hz]:
+                continue
+            first, stop = gaps[hz][0], gaps[hz][1]
+            centre = hz / bin_hz
+            lobe = moment = 0.0
+            for k in range(first, stop):
+                lobe += power[k]
+                moment += lobe
+            flanks = (power[first - 2] + power[first - 1] + power[stop] + power[stop + 1]) / 4
+            seen = (power[round(centre)], flanks, lobe, lobe * (stop - centre) - moment)
+            for i in range(4):
+                means[i] += (seen[i] / total - means[i]) / looks
+            line, flanks, lobe, moment = means
+            if (
+                line > strongest
+                and line > flanks * (_RELEASE_RATIO if hz == self.hz else needed)
+                and abs(moment) * bin_hz < _OFF_TUNE_HZ * lobe
+            ):
+                chosen, strongest = hz, line
+        self.hz = chosen
