@@ -1,0 +1,1 @@
+"""The analog front end: its design, and the files made from it."""

@@ -1,0 +1,1 @@
+"""The circuit (circuit.py), its simulation, and the writers of hardware/generated/."""
