@@ -65,6 +65,6 @@ def self_test(name: str) -> None:
         and abs(amplitude - _TEST_AMPLITUDE_COUNTS) < 2
     ):
         raise ValueError(
-            "the %s kernel read a %.1f Hz tone of %d counts as MNF %.2f Hz, MDF %.2f Hz, %.0f counts"
+            "the %s kernel read a %.1f Hz tone of %d counts as MNF %.2f, MDF %.2f, %.0f counts"
             % (name, _TEST_TONE_HZ, _TEST_AMPLITUDE_COUNTS, kernel.mnf_hz, kernel.mdf_hz, amplitude)
         )

@@ -10,7 +10,6 @@ import math
 from ulab import numpy as np
 
 from myoshift_fw.kernels.kernel import Kernel, taper_weight
-from myoshift_shared import flags
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,17 +39,15 @@ class UlabKernel(Kernel):
         self._cos, self._sin = np.cos(angles), np.sin(angles)
         self._work = [np.zeros(quarter) for _ in range(3)]
         self._power = np.zeros(half + 1)
-        self._band = self._power[self._first : self._stop]
-        self._bins = np.arange(self._first, self._stop) * 1.0
+        self._bins = np.arange(half + 1, dtype=np.float)
 
-    def _load(self, samples: "array[int]", channel: int, channels: int) -> bool:
+    def _load(self, samples: "array[int]", channel: int, channels: int) -> tuple[int, int]:
         window, signal = self._window, self._signal
         counts = np.frombuffer(samples, dtype=np.uint16)[channel : window * channels : channels]
         signal[:] = counts
         signal -= np.dot(signal, self._ones[:window]) / window
         self.rms = math.sqrt(np.dot(signal, signal) / window)
-        margin = flags.CLIP_MARGIN_COUNTS
-        return bool(min(counts) <= margin or max(counts) >= flags.ADC_COUNTS - 1 - margin)
+        return min(counts), max(counts)
 
     def _transform(self) -> float:
         signal, power = self._signal, self._power
@@ -113,9 +110,10 @@ class UlabKernel(Kernel):
         return self._sum(self._first, self._stop)
 
     def _summarise(self, total: float) -> None:
-        band, bins, bin_hz = self._band, self._bins, self._bin_hz
+        first, stop, bin_hz = self._first, self._stop, self._bin_hz
+        band, bins = self._power[first:stop], self._bins[first:stop]
         self.mnf_hz = np.dot(band, bins) / total * bin_hz
-        first, stop, wanted = self._first, self._stop, total / 2
+        wanted = total / 2
         while stop - first > 1:
             middle = (first + stop) // 2
             below = self._sum(first, middle)

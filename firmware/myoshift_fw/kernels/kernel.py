@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _NAN = float("nan")
+_CLIP_TOP = flags.ADC_COUNTS - 1 - flags.CLIP_MARGIN_COUNTS
 # A band 60 dB under the whole signal holds leakage and rounding, not a measurement.
 _EMPTY_BAND_SHARE = 1e-6
 
@@ -43,24 +44,32 @@ class Kernel:
         self._window = window
         self._size = size
         self._extras = extras
-        self._bin_hz = rate_millihz / (1000 * size)
-        # In integers, so that no float's rounding decides whether an edge bin is in the band.
-        self._first = max(0, -(-band_hz[0] * 1000 * size // rate_millihz))
-        self._stop = min(size // 2, band_hz[1] * 1000 * size // rate_millihz) + 1
-        if self._first >= self._stop:
-            raise ValueError("the band holds no bin; widen it or lengthen the window")
-        self._gaps = {hz: hum_gaps(hz, window, size, rate_millihz) for hz in (50, 60)}
+        self._band_hz = band_hz
+        self.set_rate(rate_millihz)
         self._power: Any = None  # one value a bin, in units of self._unit counts²
         self._unit = 1.0
         self.rms = _NAN
         self._blank()
+
+    def set_rate(self, rate_millihz: int) -> None:
+        """Follow a newly measured sampling rate; far cheaper than a new kernel."""
+        size, (low_hz, high_hz) = self._size, self._band_hz
+        # In integers, so that no float's rounding decides whether an edge bin is in the band.
+        first = max(0, -(-low_hz * 1000 * size // rate_millihz))
+        stop = min(size // 2, high_hz * 1000 * size // rate_millihz) + 1
+        if first >= stop:
+            raise ValueError("the band holds no bin; widen it or lengthen the window")
+        self._first, self._stop = first, stop
+        self._bin_hz = rate_millihz / (1000 * size)
+        self._gaps = {hz: hum_gaps(hz, self._window, size, rate_millihz) for hz in (50, 60)}
 
     def measure(self, samples: "array[int]", channel: int, channels: int, mains: Mains) -> int:
         """Measure samples[channel::channels][:window], and return its flags."""
         # Viper checks no index, so a short buffer would be read past its end.
         if not 0 <= channel < channels or len(samples) < self._window * channels:
             raise ValueError("the buffer holds no whole window of that channel")
-        found = flags.CLIPPED if self._load(samples, channel, channels) else 0
+        low, high = self._load(samples, channel, channels)
+        found = flags.CLIPPED if low <= flags.CLIP_MARGIN_COUNTS or high >= _CLIP_TOP else 0
         if self.rms < flags.FLAT_RMS_COUNTS:
             self._blank()
             return found | flags.FLAT
@@ -82,8 +91,8 @@ class Kernel:
         self.band_power = 0.0
         self.mains_hz = mains_hz
 
-    def _load(self, samples: "array[int]", channel: int, channels: int) -> bool:
-        """Take in the window without its mean, set rms, and say whether it is clipped."""
+    def _load(self, samples: "array[int]", channel: int, channels: int) -> tuple[int, int]:
+        """Take in the window without its mean, set rms, and return its extremes."""
         raise NotImplementedError
 
     def _transform(self) -> float:
