@@ -1,0 +1,82 @@
+"""Runs the kernel on each channel of a window, and packs the results for the wire."""
+
+import struct
+import time
+
+from myoshift_fw import kernels
+from myoshift_fw.kernels.mains import Mains
+from myoshift_shared import flags, messages
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from myoshift_shared.settings import Settings
+
+_NAN = float("nan")
+_HEADER_BYTES = struct.calcsize(messages.WINDOW_HEADER)
+# The kernel follows a measured rate that has moved by one part in this many: 0.1 Hz at 500 Hz.
+_RATE_STEPS = 5000
+
+
+class Meter:
+    def __init__(self, settings: "Settings", rate_millihz: int) -> None:
+        self._settings = settings
+        self._channels: int = settings["channels"]
+        self._values = messages.value_count(settings["extras"])
+        self._layout = messages.channel_layout(self._values)
+        self._channel_bytes = struct.calcsize(self._layout)
+        self._mains = [Mains(settings["mains"]) for _ in range(self._channels)]
+        self._payload = bytearray(_HEADER_BYTES + self._channels * self._channel_bytes)
+        self._plan(rate_millihz)
+
+    def follow_rate(self, rate_millihz: int) -> None:
+        if abs(rate_millihz - self.rate_millihz) > self.rate_millihz // _RATE_STEPS:
+            self._plan(rate_millihz)
+
+    def measure(self, samples: "array[int]", channel: int, window_flags: int) -> None:
+        """Measure one channel into its place in the payload."""
+        kernel = self.kernel
+        mains_hz = 0
+        if window_flags & flags.GAP:
+            values: "tuple[float, ...]" = (_NAN,) * self._values
+        else:
+            window_flags |= kernel.measure(samples, channel, self._channels, self._mains[channel])
+            mains_hz = kernel.mains_hz
+            values = (kernel.mnf_hz, kernel.mdf_hz, kernel.rms, kernel.band_power)
+            if self._values > messages.BASIC_VALUES:
+                values += (kernel.pkf_hz, kernel.sm1, kernel.sm2, kernel.sm3)
+        offset = _HEADER_BYTES + channel * self._channel_bytes
+        struct.pack_into(self._layout, self._payload, offset, window_flags, mains_hz, *values)
+
+    def payload(self, first_sample: int) -> bytes:
+        """The WINDOW payload of what was last measured."""
+        struct.pack_into(
+            messages.WINDOW_HEADER,
+            self._payload,
+            0,
+            first_sample,
+            self.rate_millihz,
+            self._channels,
+            self._values,
+        )
+        return bytes(self._payload)
+
+    def time_us(self, samples: "array[int]") -> int:
+        """How long the kernel takes over one channel of ``samples``."""
+        mains = Mains(self._settings["mains"])
+        started = time.ticks_us()
+        self.kernel.measure(samples, 0, self._channels, mains)
+        return time.ticks_diff(time.ticks_us(), started)
+
+    def _plan(self, rate_millihz: int) -> None:
+        settings = self._settings
+        self.rate_millihz = rate_millihz
+        self.kernel = kernels.create(
+            settings["kernel"],
+            settings["window"],
+            settings["taper"],
+            tuple(settings["band"]),
+            rate_millihz,
+            settings["extras"],
+        )

@@ -1,0 +1,84 @@
+"""Lines waiting for the link. A slow host costs whole frames, raw ones first, and never time."""
+
+from myoshift_shared import frames, messages
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_CAPACITY_BYTES = 4096
+_LONGEST_RETRY_MS = 64
+
+
+class Outbox:
+    def __init__(self, link: "Any") -> None:
+        self.dropped_raw = 0
+        self.dropped_windows = 0
+        self._link = link
+        self._waiting: "list[tuple[int, bytes]]" = []
+        self._waiting_bytes = 0
+        self._unsent = memoryview(b"")  # the rest of a line that has begun, which must finish
+        self._sequence = 0
+        self._retry_ms = 1
+
+    def clear(self) -> None:
+        """Forget what has not begun, and the count of drops."""
+        self._waiting.clear()
+        self._waiting_bytes = self.dropped_raw = self.dropped_windows = 0
+
+    def put(self, kind: int, payload: bytes) -> None:
+        """Queue a frame. A dropped one still takes a sequence number, so the host can tell."""
+        if self._make_room(kind, frames.line_bytes(len(payload))):
+            self._append(kind, frames.encode(kind, self._sequence, payload))
+        self._sequence = (self._sequence + 1) % frames.SEQUENCE_MODULUS
+
+    def put_text(self, text: str) -> None:
+        line = text.encode() + b"\r\n"
+        if self._make_room(frames.TEXT, len(line)):
+            self._append(frames.TEXT, line)
+
+    def flush(self) -> int:
+        """Send what the link takes now. Return the ms until the next try, or 0 if all is out."""
+        while self._unsent or self._waiting:
+            if not self._unsent:
+                line = self._waiting.pop(0)[1]
+                self._waiting_bytes -= len(line)
+                self._unsent = memoryview(line)
+            written = self._link.write(self._unsent)
+            if not written:
+                # Back off, so that a host that has stopped reading does not keep the CPU awake.
+                retry_ms = self._retry_ms
+                self._retry_ms = min(2 * retry_ms, _LONGEST_RETRY_MS)
+                return retry_ms
+            self._unsent = self._unsent[written:]
+            self._retry_ms = 1
+        return 0
+
+    def _append(self, kind: int, line: bytes) -> None:
+        self._waiting.append((kind, line))
+        self._waiting_bytes += len(line)
+
+    def _make_room(self, kind: int, size: int) -> bool:
+        while self._waiting_bytes + size > _CAPACITY_BYTES:
+            victim = -1 if kind == messages.RAW else self._find_raw()
+            if victim < 0 and kind in (messages.ANSWER, messages.REFUSAL):
+                victim = 0
+            if victim < 0:
+                self._count_drop(kind)
+                return False
+            dropped_kind, line = self._waiting.pop(victim)
+            self._waiting_bytes -= len(line)
+            self._count_drop(dropped_kind)
+        return True
+
+    def _find_raw(self) -> int:
+        for index, (kind, _) in enumerate(self._waiting):
+            if kind == messages.RAW:
+                return index
+        return -1
+
+    def _count_drop(self, kind: int) -> None:
+        if kind == messages.RAW:
+            self.dropped_raw += 1
+        elif kind == messages.WINDOW:
+            self.dropped_windows += 1

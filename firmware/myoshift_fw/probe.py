@@ -1,0 +1,33 @@
+"""Runs the kernel on samples that the host sends, for ``myoshift check``."""
+
+import struct
+from array import array
+
+from myoshift_fw.meter import Meter
+from myoshift_shared import messages
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from myoshift_shared.settings import Settings
+
+
+class Probe:
+    def __init__(self, settings: "Settings", rate_millihz: int) -> None:
+        self._meter = Meter(dict(settings, channels=1), rate_millihz)
+        self._samples = array("H", bytearray(2 * settings["window"]))
+
+    def load(self, payload: bytes) -> None:
+        header_bytes = struct.calcsize(messages.LOAD_HEADER)
+        offset = struct.unpack_from(messages.LOAD_HEADER, payload)[0]
+        counts = struct.unpack_from(
+            "<%dH" % ((len(payload) - header_bytes) // 2), payload, header_bytes
+        )
+        if offset + len(counts) > len(self._samples) or any(count > 4095 for count in counts):
+            raise ValueError("the samples must be 12-bit counts that fit in the window")
+        self._samples[offset : offset + len(counts)] = array("H", counts)
+
+    def measure(self) -> bytes:
+        """The kernel's time in µs, then a WINDOW payload."""
+        elapsed_us = self._meter.time_us(self._samples)
+        self._meter.measure(self._samples, 0, 0)
+        return struct.pack(messages.MEASURE_HEADER, elapsed_us) + self._meter.payload(0)

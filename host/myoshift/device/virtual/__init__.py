@@ -1,0 +1,1 @@
+"""The virtual board: the firmware on MicroPython and ulab, compiled to WebAssembly."""

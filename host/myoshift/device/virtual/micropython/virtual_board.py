@@ -1,0 +1,100 @@
+"""The virtual board's ADC and serial port. This runs in MicroPython, called from board.mjs."""
+
+from array import array
+
+import uctypes
+
+from myoshift_fw.app import App
+
+_ADC_VALUES = 3 * 1024
+_BUFFERS = {
+    "adc": array("H", bytearray(2 * _ADC_VALUES)),
+    "received": bytearray(1024),
+    "sent": bytearray(65536),
+}
+
+
+class Sampler:
+    def __init__(self, rate_millihz: int) -> None:
+        self.rate_millihz = rate_millihz
+        self.late = 0
+        self._ring = memoryview(array("H", bytearray(2 * _ADC_VALUES)))
+        self.start(1)
+
+    def start(self, channels: int) -> None:
+        self.channels = channels
+        self._waiting = self._lost = 0
+
+    def stop(self) -> None:
+        self._waiting = 0
+
+    def convert(self, frames: int, lost: int) -> None:
+        if lost:
+            # An overrun takes the oldest samples, so those that waited go too.
+            self._lost += lost + self.available()
+            self._waiting = 0
+        values = frames * self.channels
+        self._ring[self._waiting : self._waiting + values] = memoryview(_BUFFERS["adc"])[:values]
+        self._waiting += values
+
+    def available(self) -> int:
+        return self._waiting // self.channels
+
+    def take_lost(self) -> int:
+        lost, self._lost = self._lost, 0
+        return lost
+
+    def read_into(self, view: memoryview) -> None:
+        taken = len(view)
+        view[:] = self._ring[:taken]
+        self._ring[: self._waiting - taken] = self._ring[taken : self._waiting]
+        self._waiting -= taken
+
+
+class Link:
+    def __init__(self) -> None:
+        self.received = b""
+        self.sent_bytes = self.room_bytes = 0
+        self._sent = memoryview(_BUFFERS["sent"])
+
+    def read(self) -> bytes:
+        received, self.received = self.received, b""
+        return received
+
+    def write(self, data: memoryview) -> int:
+        count = min(len(data), min(self.room_bytes, len(self._sent)) - self.sent_bytes)
+        self._sent[self.sent_bytes : self.sent_bytes + count] = data[:count]
+        self.sent_bytes += count
+        return count
+
+
+class Board:
+    name = "virtual"
+    max_channels = 3
+    adc_volts = 3.3
+
+    def __init__(self, rate_millihz: int, link_bytes_per_s: int) -> None:
+        self.link_bytes_per_s = link_bytes_per_s
+        self.sampler = Sampler(rate_millihz)
+        self.link = Link()
+
+
+def address(name: str) -> int:
+    return int(uctypes.addressof(_BUFFERS[name]))
+
+
+def power_up(rate_millihz: int, link_bytes_per_s: int) -> None:
+    global _board, _app
+    _board = Board(rate_millihz, link_bytes_per_s)
+    _app = App(_board)
+
+
+def advance(frames: int, lost: int, received_bytes: int, room_bytes: int) -> int:
+    """Run until the firmware would sleep. Return the bytes sent, times 4, plus the channels."""
+    link = _board.link
+    link.received += _BUFFERS["received"][:received_bytes]
+    link.sent_bytes, link.room_bytes = 0, room_bytes
+    _board.sampler.convert(frames, lost)
+    while not _app.step():
+        pass
+    return 4 * link.sent_bytes + _board.sampler.channels

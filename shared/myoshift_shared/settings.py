@@ -1,0 +1,116 @@
+"""A board's settings and their limits. A refusal is a ValueError that gives the reason."""
+
+import struct
+
+from myoshift_shared import frames, messages
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Settings = dict[str, Any]
+
+RATE_HZ = 1024
+MAX_CHANNELS = 3
+MIN_WINDOW = 64
+MAX_WINDOW = 1024
+MIN_HOP = 8
+
+DEFAULTS: "Settings" = {
+    "channels": 1,
+    "window": 384,
+    "hop": 192,
+    "taper": "hann",
+    "band": [20, 500],
+    "mains": "auto",
+    "kernel": None,
+    "raw": True,
+    "extras": False,
+}
+_CHOICES = {
+    "taper": ("hann", "hamming", "tukey", "rect"),
+    "mains": ("auto", "50", "60", "off"),
+    "kernel": (None, "ulab", "integer"),
+}
+# The rest is headroom for answers, and for catching up after a pause.
+_USABLE_LINK_PCT = 90
+
+
+def resolve(changes: "Settings", base: "Settings" = DEFAULTS) -> "Settings":
+    """Apply ``changes`` to ``base``. A new window without a hop gets half its length."""
+    if not isinstance(changes, dict):
+        raise ValueError("settings must be a JSON object")
+    settings = dict(base)
+    for name, value in changes.items():
+        if name not in DEFAULTS:
+            raise ValueError("there is no setting '%s'" % name)
+        settings[name] = value
+    _check_range("channels", settings["channels"], 1, MAX_CHANNELS)
+    _check_range("window", settings["window"], MIN_WINDOW, MAX_WINDOW)
+    if "window" in changes and "hop" not in changes:
+        settings["hop"] = settings["window"] // 2
+    _check_range("hop", settings["hop"], MIN_HOP, settings["window"])
+    for name, choices in _CHOICES.items():
+        if settings[name] not in choices:
+            raise ValueError("%s must be one of %s" % (name, ", ".join(c for c in choices if c)))
+    for name in ("raw", "extras"):
+        if not isinstance(settings[name], bool):
+            raise ValueError("%s must be true or false" % name)
+    _check_band(settings["band"], settings["window"])
+    return settings
+
+
+def _check_range(name: str, value: "Any", lowest: int, highest: int) -> None:
+    if type(value) is not int or not lowest <= value <= highest:
+        raise ValueError(
+            "%s must be a whole number from %d to %d, not %s" % (name, lowest, highest, value)
+        )
+
+
+def _check_band(band: "Any", window: int) -> None:
+    if not isinstance(band, list) or len(band) != 2:
+        raise ValueError("band must be two frequencies, low and high")
+    _check_range("the band's low edge in Hz", band[0], 0, RATE_HZ // 2 - 1)
+    _check_range("the band's high edge in Hz", band[1], band[0] + 1, RATE_HZ // 2)
+    if (band[1] - band[0]) * window < 2 * RATE_HZ:
+        raise ValueError("a window of %d cannot resolve so narrow a band: widen either" % window)
+
+
+def stream_bytes_per_s(settings: "Settings") -> int:
+    """What a run with these settings puts on the link."""
+    channels, hop = settings["channels"], settings["hop"]
+    layout = messages.channel_layout(messages.value_count(settings["extras"]))
+    per_hop = frames.line_bytes(
+        struct.calcsize(messages.WINDOW_HEADER) + channels * struct.calcsize(layout)
+    )
+    for start in range(0, hop if settings["raw"] else 0, messages.MAX_RAW_FRAMES):
+        block = min(hop - start, messages.MAX_RAW_FRAMES)
+        per_hop += frames.line_bytes(struct.calcsize(messages.RAW_HEADER) + 2 * channels * block)
+    status = frames.line_bytes(struct.calcsize(messages.STATUS_LAYOUT))
+    return int(per_hop * RATE_HZ // hop + status)
+
+
+def check_link(settings: "Settings", link_bytes_per_s: int) -> None:
+    """Refuse settings that the link cannot carry, and name the nearest that it can."""
+    usable = link_bytes_per_s * _USABLE_LINK_PCT // 100
+    needed = stream_bytes_per_s(settings)
+    if not link_bytes_per_s or needed <= usable:
+        return
+    advice = "use a faster link"
+    lighter, steps = dict(settings), []
+    for name, value, step in (
+        ("raw", False, "without raw samples"),
+        ("extras", False, "without the extra features"),
+        ("hop", max(settings["hop"], settings["window"] // 2), "with a hop of %d"),
+        ("hop", settings["window"], "with a hop of %d"),
+        ("channels", 1, "with one channel"),
+    ):
+        if lighter[name] != value:
+            lighter[name] = value
+            steps.append((name, step % value if name == "hop" else step))
+        if stream_bytes_per_s(lighter) <= usable:
+            advice = "they would fit " + " and ".join(sorted(dict(steps).values()))
+            break
+    raise ValueError(
+        "these settings need %d bytes/s and the link carries %d: %s" % (needed, usable, advice)
+    )
