@@ -1,0 +1,96 @@
+"""Turns ``--port`` into something that a `Link` can open, starting a simulated board if need be."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike
+from myoshift.device.engine import Engine
+from myoshift.device.link import Link
+from myoshift.device.ports import BAUD, find_port
+from myoshift.device.simulated import SimulatedBoard
+from myoshift.device.virtual.engine import VirtualEngine
+
+Speed = float | str | None
+
+_EMULATED = "emulated:"
+_REAL_PATIENCE_S = 5.0
+# A simulated board that fails says so at once, so a long wait only allows for a busy machine.
+_SIMULATED_PATIENCE_S = 120.0
+
+
+@dataclass(frozen=True)
+class Connection:
+    """Where a board is. A ``url`` of None is searched for on USB at each `open_link`."""
+
+    url: str | None
+    baud: int = BAUD
+    simulated: SimulatedBoard | None = None
+
+    def open_link(self) -> Link:
+        """Open the port."""
+        self.raise_failure()
+        patience_s = _SIMULATED_PATIENCE_S if self.simulated else _REAL_PATIENCE_S
+        return Link(self.url or find_port(), baud=self.baud, patience_s=patience_s)
+
+    def clock_s(self) -> float:
+        """A clock that runs at the pace of the board's world."""
+        return self.simulated.time_s if self.simulated else time.monotonic()
+
+    def raise_failure(self) -> None:
+        """Raise what stopped a simulated board, if anything has."""
+        if self.simulated and self.simulated.failure:
+            raise self.simulated.failure
+
+
+def is_simulated(port: str | None) -> bool:
+    """Whether ``port`` names the virtual board or an emulated one."""
+    return port is not None and (port == "virtual" or port.startswith(_EMULATED))
+
+
+@contextmanager
+def connect(
+    port: str | None,
+    *,
+    baud: int = BAUD,
+    speed: Speed = None,
+    firmware: PathLike | None = None,
+) -> Iterator[Connection]:
+    """Yield the way to a board. ``speed`` and ``firmware`` are for simulated ones."""
+    if port is None or not is_simulated(port):
+        if speed is not None or firmware is not None:
+            option = "--speed" if speed is not None else "a firmware folder"
+            raise MyoshiftError(f"{option} needs a simulated board: add --port virtual")
+        yield Connection(port, baud)
+        return
+    pace = _parse_speed(speed)
+    with SimulatedBoard(_start_engine(port, firmware), speed=pace) as board:
+        connection = Connection(board.url, baud, board)
+        try:
+            yield connection
+        except MyoshiftError:
+            connection.raise_failure()  # the cause, where the link only saw the port go
+            raise
+
+
+def _start_engine(port: str, firmware: PathLike | None) -> Engine:
+    if port == "virtual":
+        return VirtualEngine(firmware)
+    from myoshift.device.emulated.engine import EmulatedEngine
+
+    folder = None if firmware is None else Path(firmware)
+    return EmulatedEngine(Path(port.removeprefix(_EMULATED)).expanduser(), folder)
+
+
+def _parse_speed(speed: Speed) -> float:
+    try:
+        pace = math.inf if speed == "max" else float(1 if speed is None else speed)
+    except ValueError:
+        pace = math.nan
+    if not pace > 0:
+        raise MyoshiftError(f"the speed must be a number above zero, or max, not {speed!r}")
+    return pace

@@ -1,0 +1,75 @@
+"""What a board streams, decoded. Sample numbers are the board's, and wrap."""
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from myoshift.core.arrays import Counts
+from myoshift_shared import frames, messages
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Raw counts, a row per sample and a column per channel."""
+
+    first_sample: int
+    counts: Counts
+
+
+@dataclass(frozen=True)
+class Window:
+    """A board's measurement of one window: for each channel, its values by name."""
+
+    first_sample: int
+    rate_hz: float
+    channels: tuple[dict[str, float], ...]
+
+
+@dataclass(frozen=True)
+class Status:
+    """The board's counters since its run started."""
+
+    sample: int
+    rate_millihz: int
+    lost_samples: int
+    late_samples: int
+    dropped_raw: int
+    dropped_windows: int
+    cpu_pct: float
+
+
+@dataclass(frozen=True)
+class Text:
+    """A line that is no frame: plain output, a traceback or a REPL prompt."""
+
+    line: str
+
+
+Packet = Samples | Window | Status | Text
+
+
+def decode_packet(kind: int, payload: bytes) -> Packet | None:
+    """None for a kind that this version does not know. A malformed payload is a ValueError."""
+    try:
+        if kind == messages.RAW:
+            first_sample, channels = struct.unpack_from(messages.RAW_HEADER, payload)
+            counts = np.frombuffer(payload, "<u2", offset=struct.calcsize(messages.RAW_HEADER))
+            return Samples(first_sample, counts.reshape(-1, channels))
+        if kind == messages.WINDOW:
+            return decode_window(payload)
+        if kind == messages.STATUS:
+            return Status(*struct.unpack_from(messages.STATUS_LAYOUT, payload))
+    except struct.error as error:
+        raise ValueError(error) from None
+    return Text(payload.decode(errors="replace")) if kind == frames.TEXT else None
+
+
+def decode_window(payload: bytes) -> Window:
+    """Name a WINDOW payload's values. Further ones, from later firmware, are left out."""
+    first_sample, rate_millihz, parts = messages.unpack_window(payload)
+    names = ("flags", "mains_hz", *messages.VALUE_NAMES)
+    if not rate_millihz or not parts or len(parts[0]) < 2 + messages.BASIC_VALUES:
+        raise ValueError("a window without a rate or without its values")
+    channels = tuple(dict(zip(names, part, strict=False)) for part in parts)
+    return Window(first_sample, rate_millihz / 1000, channels)

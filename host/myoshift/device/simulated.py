@@ -1,0 +1,179 @@
+"""A simulated board behind a serial port: paces an engine, feeds its ADC, and plants link faults."""
+
+import heapq
+import itertools
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Self
+
+import numpy as np
+
+from myoshift.core.arrays import Counts
+from myoshift.device.engine import Engine
+from myoshift.device.signals import MID_SCALE, silence
+from myoshift.device.wires import Wire, open_wire
+from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
+
+_TICK_S = 0.01
+_MAX_TICK_FRAMES = 2048
+_SLOW_ENGINE_TICK_FRAMES = 32
+_ROOM_BYTES = 1 << 20
+
+
+class SimulatedBoard:
+    """Runs ``engine`` in a thread. Open `url` with pyserial.
+
+    Signal time stands still until `feed`, and again when the signal runs out, so the first
+    sample fed after a start is sample 0. The ``at_s`` of a fault counts signal time.
+
+    Args:
+        speed: Simulated seconds a second. At infinity the board waits for the host, and
+            nothing is lost.
+    """
+
+    def __init__(self, engine: Engine, *, speed: float = 1.0, wire: Wire | None = None) -> None:
+        self.engine = engine
+        self.speed = speed
+        self.failure: Exception | None = None
+        self._wire = wire or open_wire()
+        self.url = self._wire.url
+        self._lock = threading.RLock()
+        self._blocks: Iterator[Counts] = iter(())
+        self._block = silence(0)
+        self._frames_fed = 0
+        self._schedule: list[tuple[int, int, Callable[[], None]]] = []
+        self._order = itertools.count()
+        self._unsent = b""
+        self._stalled = False
+        self._bytes_to_drop = 0
+        self._bytes_to_corrupt = 0
+        self._burst_frames = 0
+        self._held = b""
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="simulated board", daemon=True)
+        self._thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Stop the board and its process."""
+        self._closing.set()
+        self._thread.join(timeout=1)
+        self.engine.close()  # which also frees a thread that waits on hung firmware
+        self._thread.join()
+        self._wire.close()
+
+    @property
+    def time_s(self) -> float:
+        """How much signal the ADC has been given."""
+        return self._frames_fed / RATE_HZ
+
+    def feed(self, blocks: Iterable[Counts]) -> None:
+        """Replace the ADC's input with blocks of 12-bit counts, a column per channel."""
+        with self._lock:
+            self._blocks, self._block = iter(blocks), silence(0)
+
+    def at(self, at_s: float, action: Callable[[], None]) -> None:
+        """Run ``action`` on the board's thread when signal time reaches ``at_s``."""
+        with self._lock:
+            heapq.heappush(self._schedule, (round(at_s * RATE_HZ), next(self._order), action))
+
+    def drop_bytes(self, count: int, *, at_s: float) -> None:
+        """Lose the next ``count`` bytes on their way to the host."""
+        self.at(at_s, lambda: setattr(self, "_bytes_to_drop", count))
+
+    def corrupt_bytes(self, count: int, *, at_s: float) -> None:
+        """Flip a bit in each of the next ``count`` bytes."""
+        self.at(at_s, lambda: setattr(self, "_bytes_to_corrupt", count))
+
+    def stall(self, seconds: float, *, at_s: float) -> None:
+        """Take nothing from the board for a while, as a host that stops reading."""
+        self.at(at_s, lambda: setattr(self, "_stalled", True))
+        self.at(at_s + seconds, lambda: setattr(self, "_stalled", False))
+
+    def burst(self, period_s: float, *, at_s: float) -> None:
+        """From then on, hold the board's bytes back and deliver them once a period."""
+        self.at(at_s, lambda: setattr(self, "_burst_frames", round(period_s * RATE_HZ)))
+
+    def unplug(self, seconds: float, *, at_s: float) -> None:
+        """Pull the cable, and with it the power, for a while."""
+
+        def plug() -> None:
+            self._wire.plug()
+            self.engine.reset()
+
+        self.at(at_s, self._wire.unplug)
+        self.at(at_s + seconds, plug)
+
+    def reset(self, *, at_s: float) -> None:
+        """Restart the firmware while the port stays open."""
+        self.at(at_s, self.engine.reset)
+
+    def _run(self) -> None:
+        try:
+            self._serve()
+        except Exception as error:  # noqa: BLE001 - the host's thread raises it, from `failure`
+            self.failure = error
+            self._wire.unplug()
+
+    def _serve(self) -> None:
+        due_frames, last_s, wait_s = 0.0, time.monotonic(), 0.0
+        tick_frames = _SLOW_ENGINE_TICK_FRAMES if self.engine.needs_time else _MAX_TICK_FRAMES
+        while not self._closing.is_set():
+            received = self._wire.read(wait_s)
+            self._unsent = self._unsent[self._wire.write(self._unsent) :] if self._unsent else b""
+            now_s = time.monotonic()
+            if math.isinf(self.speed):
+                due_frames = 0 if self._unsent else tick_frames
+            else:
+                due_frames += (now_s - last_s) * self.speed * RATE_HZ
+            last_s = now_s
+            wanted = min(int(due_frames), tick_frames)
+            counts = self._next_counts(wanted)
+            if wanted and not len(counts):
+                due_frames = 0
+                if self.engine.needs_time:
+                    counts = silence(wanted)
+            due_frames = max(due_frames - len(counts), 0)
+            room = 0 if self._stalled or self._unsent else _ROOM_BYTES
+            if len(counts) or received or room:
+                self._deliver(self.engine.advance(counts, received, room), len(counts))
+            behind = len(counts) and (math.isinf(self.speed) or due_frames >= 1)
+            wait_s = 0 if behind else _TICK_S / 10 if self._unsent else _TICK_S
+
+    def _next_counts(self, frames: int) -> Counts:
+        with self._lock:
+            while self._schedule and self._schedule[0][0] <= self._frames_fed:
+                heapq.heappop(self._schedule)[2]()
+            if self._schedule:
+                frames = min(frames, self._schedule[0][0] - self._frames_fed)
+            if self._burst_frames:
+                frames = min(frames, self._burst_frames - self._frames_fed % self._burst_frames)
+            if frames and not len(self._block):
+                self._block = _three_columns(next(self._blocks, self._block))
+            counts, self._block = self._block[:frames], self._block[frames:]
+            self._frames_fed += len(counts)
+            return counts
+
+    def _deliver(self, sent: bytes, frames: int) -> None:
+        dropped = min(self._bytes_to_drop, len(sent))
+        corrupted = min(self._bytes_to_corrupt, len(sent) - dropped)
+        self._bytes_to_drop -= dropped
+        self._bytes_to_corrupt -= corrupted
+        flipped = bytes(byte ^ 1 for byte in sent[dropped : dropped + corrupted])
+        self._held += flipped + sent[dropped + corrupted :]
+        if not (self._burst_frames and frames and self._frames_fed % self._burst_frames):
+            self._unsent, self._held = self._unsent + self._held, b""
+
+
+def _three_columns(block: Counts) -> Counts:
+    columns = block[:, np.newaxis] if block.ndim == 1 else block
+    counts = np.full((len(columns), MAX_CHANNELS), MID_SCALE, dtype=np.uint16)
+    counts[:, : columns.shape[1]] = columns
+    return counts

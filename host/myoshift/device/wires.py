@@ -1,0 +1,142 @@
+"""The board's end of a simulated cable. The host's end opens with pyserial like any other."""
+
+import os
+import select
+import socket
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Protocol
+
+_READ_BYTES = 4096
+
+
+class Wire(Protocol):
+    """A byte stream that never blocks, and whose ``url`` outlasts an unplug."""
+
+    url: str
+
+    def read(self, wait_s: float) -> bytes:
+        """What the host has sent, waiting ``wait_s`` at most."""
+
+    def write(self, data: bytes) -> int:
+        """Send what fits, and return how much that was."""
+
+    def plug(self) -> None:
+        """Connect the cable."""
+
+    def unplug(self) -> None:
+        """Pull the cable: the host's port fails, and cannot be opened again until `plug`."""
+
+    def close(self) -> None:
+        """Give up the port for good."""
+
+
+class PtyWire:
+    """A pseudo-terminal, behind a link that keeps its name as udev's by-id links do."""
+
+    def __init__(self) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="myoshift-")
+        self._link = Path(self._folder.name) / "tty"
+        self.url = str(self._link)
+        self._ends: tuple[int, ...] = ()
+        self.plug()
+
+    def read(self, wait_s: float) -> bytes:
+        """See `Wire.read`."""
+        if not select.select(self._ends[:1], [], [], wait_s)[0]:
+            return b""
+        try:
+            return os.read(self._ends[0], _READ_BYTES)
+        except BlockingIOError:
+            return b""
+
+    def write(self, data: bytes) -> int:
+        """See `Wire.write`."""
+        try:
+            return os.write(self._ends[0], data) if self._ends else len(data)
+        except BlockingIOError:
+            return 0
+
+    def plug(self) -> None:
+        """See `Wire.plug`."""
+        import tty
+
+        # The host's end stays open here too: without that, reads fail between two hosts.
+        self._ends = board_end, host_end = os.openpty()
+        tty.setraw(host_end)
+        os.set_blocking(board_end, False)
+        self._link.symlink_to(os.ttyname(host_end))
+
+    def unplug(self) -> None:
+        """See `Wire.unplug`."""
+        self._link.unlink(missing_ok=True)
+        for end in self._ends:
+            os.close(end)
+        self._ends = ()
+
+    def close(self) -> None:
+        """See `Wire.close`."""
+        self.unplug()
+        self._folder.cleanup()
+
+
+class SocketWire:
+    """A loopback socket, for Windows, which has no pseudo-terminals."""
+
+    def __init__(self) -> None:
+        self._server = socket.create_server(("127.0.0.1", 0))
+        self._host: socket.socket | None = None
+        self._plugged = True
+        self.url = f"socket://127.0.0.1:{self._server.getsockname()[1]}"
+
+    def read(self, wait_s: float) -> bytes:
+        """See `Wire.read`."""
+        if not select.select([self._host or self._server], [], [], wait_s)[0]:
+            return b""
+        if self._host is None:
+            self._host = self._server.accept()[0]
+            self._host.setblocking(False)
+            if not self._plugged:
+                self._hang_up()
+            return b""
+        with suppress(OSError):
+            if received := self._host.recv(_READ_BYTES):
+                return received
+        self._hang_up()
+        return b""
+
+    def write(self, data: bytes) -> int:
+        """See `Wire.write`."""
+        try:
+            return self._host.send(data) if self._host else len(data)
+        except BlockingIOError:
+            return 0
+        except OSError:
+            self._hang_up()
+            return len(data)
+
+    def plug(self) -> None:
+        """See `Wire.plug`."""
+        self._plugged = True
+
+    def unplug(self) -> None:
+        """See `Wire.unplug`."""
+        self._plugged = False
+        self._hang_up()
+
+    def close(self) -> None:
+        """See `Wire.close`."""
+        self._hang_up()
+        self._server.close()
+
+    def _hang_up(self) -> None:
+        if self._host:
+            self._host.close()
+        self._host = None
+
+
+def open_wire() -> Wire:
+    """The kind of cable that this system offers."""
+    return SocketWire() if sys.platform == "win32" else PtyWire()

@@ -1,0 +1,28 @@
+"""The tables of a session file. docs/session.md describes them for other programs."""
+
+from myoshift_shared.messages import VALUE_NAMES
+
+APPLICATION_ID = 0x4D594F53  # "MYOS"
+FORMAT_VERSION = 1
+
+WINDOW_VALUES = ("flags", "mains_hz", *VALUE_NAMES)
+
+SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE details (key TEXT PRIMARY KEY, json TEXT NOT NULL);
+CREATE TABLE samples (first_sample INTEGER PRIMARY KEY, counts BLOB NOT NULL);
+CREATE TABLE windows (
+    channel INTEGER NOT NULL,
+    first_sample INTEGER NOT NULL,
+    rate_hz REAL NOT NULL,
+    flags INTEGER NOT NULL,
+    mains_hz INTEGER NOT NULL,
+    {", ".join(f"{name} REAL" for name in VALUE_NAMES)},
+    PRIMARY KEY (channel, first_sample)
+) WITHOUT ROWID;
+CREATE TABLE gaps (
+    first_sample INTEGER NOT NULL, past_sample INTEGER NOT NULL, reason TEXT NOT NULL
+);
+CREATE TABLE markers (sample INTEGER NOT NULL, text TEXT NOT NULL);
+"""

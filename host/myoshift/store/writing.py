@@ -1,0 +1,127 @@
+"""Writes a session file as it is recorded."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from datetime import datetime
+from typing import Any, Self
+
+from myoshift.core.arrays import Counts
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike, atomic_output
+from myoshift.store.schema import SCHEMA, WINDOW_VALUES
+from myoshift_shared import VERSION
+
+# With a block of 0.19 s still on the board and the commit itself, a crash costs under a second.
+_COMMIT_EVERY_S = 0.4
+_CLOSING_WAIT_MS = 60_000
+_INSERTS = {
+    "details": "INSERT OR REPLACE INTO details VALUES (?, ?)",
+    "samples": "INSERT OR REPLACE INTO samples VALUES (?, ?)",
+    "windows": f"INSERT OR REPLACE INTO windows VALUES (?, ?, ?{', ?' * len(WINDOW_VALUES)})",
+    "gaps": "INSERT INTO gaps VALUES (?, ?, ?)",
+    "markers": "INSERT INTO markers VALUES (?, ?)",
+}
+
+
+class SessionWriter:
+    """Holds rows for a moment, then commits them together.
+
+    The rollback journal, unlike a write-ahead log, leaves all committed data in the one file.
+
+    Args:
+        board: The board's description, with its settings.
+        names: A name for each channel.
+    """
+
+    def __init__(
+        self,
+        path: PathLike,
+        *,
+        board: Mapping[str, Any],
+        names: Sequence[str],
+        force: bool = False,
+    ) -> None:
+        self._path = path
+        self._rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in _INSERTS}
+        self.set_detail("myoshift", VERSION)
+        self.set_detail("started_at", datetime.now().astimezone().isoformat(timespec="seconds"))
+        self.set_detail("board", {key: board[key] for key in board if key != "settings"})
+        self.set_detail("settings", board["settings"])
+        self.set_detail("channels", list(names))
+        self.set_detail("fs", board["rate_millihz"] / 1000)
+        try:
+            with atomic_output(path, force=force) as new, closing(sqlite3.connect(new)) as database:
+                database.executescript(f"BEGIN; {SCHEMA} COMMIT;")
+                self._insert_rows(database)
+            self._database = sqlite3.connect(path, timeout=0)
+            self._database.execute("PRAGMA synchronous = EXTRA")
+            self._database.execute("PRAGMA fullfsync = ON")  # macOS's plain fsync skips the cache
+        except sqlite3.Error as error:
+            raise MyoshiftError(f"cannot create {path}: {error}; choose another place") from None
+        self._committed_at_s = time.monotonic()
+        self._failed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def set_detail(self, key: str, value: Any) -> None:
+        """Store or replace one JSON value."""
+        self._rows["details"].append((key, json.dumps(value)))
+
+    def add_samples(self, first_sample: int, counts: Counts) -> None:
+        """Store raw counts, a row per sample and a column per channel."""
+        self._rows["samples"].append((first_sample, counts.astype("<u2", copy=False).tobytes()))
+
+    def add_window(
+        self, first_sample: int, rate_hz: float, channels: Sequence[Mapping[str, float]]
+    ) -> None:
+        """Store what the board measured. A value that is absent or NaN becomes NULL."""
+        for number, values in enumerate(channels, 1):
+            row = (number, first_sample, rate_hz, *map(values.get, WINDOW_VALUES))
+            self._rows["windows"].append(row)
+
+    def add_gap(self, first_sample: int, past_sample: int, reason: str) -> None:
+        """Store why a stretch is missing."""
+        self._rows["gaps"].append((first_sample, past_sample, reason))
+
+    def add_marker(self, sample: int, text: str) -> None:
+        """Store a note at a sample."""
+        self._rows["markers"].append((sample, text.encode(errors="replace").decode()))
+
+    def commit_if_due(self) -> None:
+        """Call this often. While another program reads the file, rows wait for the next call."""
+        if time.monotonic() - self._committed_at_s >= _COMMIT_EVERY_S:
+            self._commit(may_wait=True)
+
+    def close(self) -> None:
+        """Commit the rest."""
+        with closing(self._database):
+            if not self._failed:
+                self._database.execute(f"PRAGMA busy_timeout = {_CLOSING_WAIT_MS}")
+                self._commit(may_wait=False)
+
+    def _commit(self, *, may_wait: bool) -> None:
+        self._committed_at_s = time.monotonic()
+        try:
+            self._insert_rows(self._database)
+        except sqlite3.Error as error:
+            if may_wait and error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                return
+            self._failed = True
+            raise MyoshiftError(
+                f"cannot write {self._path}: {error}. It holds all that was saved until now; "
+                "free some space, or record to another disk"
+            ) from None
+
+    def _insert_rows(self, database: sqlite3.Connection) -> None:
+        with database:
+            for table, rows in self._rows.items():
+                database.executemany(_INSERTS[table], rows)
+        for rows in self._rows.values():
+            rows.clear()
