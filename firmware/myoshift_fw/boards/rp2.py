@@ -1,0 +1,154 @@
+"""RP2040 and RP2350: the ADC runs from the crystal, and DMA fills the ring without the CPU."""
+
+import sys
+from array import array
+from time import ticks_diff, ticks_ms
+
+from machine import ADC, mem32
+from micropython import const
+from rp2 import DMA
+from uctypes import addressof
+
+from myoshift_fw.boards.board import Board
+from myoshift_fw.boards.ring import Ring
+from myoshift_fw.boards.stdio import UsbLink
+from myoshift_shared.settings import RATE_HZ
+
+# 1.1 s of three channels: a hop, and two flash erases at their worst (400 ms each).
+# One, two and three all divide it, so a place in the ring always belongs to the same channel.
+_RING_SAMPLES = const(3456)
+_GUARD_SAMPLES = const(96)  # what may arrive between available() and read_into()
+_HALF_LAP_MS = const(500)
+
+_ADC_CLOCK_HZ = const(48_000_000)
+_FCS = const(0x08)
+_FIFO = const(0x0C)
+_DIV = const(0x10)
+_CS_EN = const(1 << 0)
+_CS_START_MANY = const(1 << 3)
+_CS_READY = const(1 << 8)
+_CS_RROBIN_SHIFT = const(16)
+_FCS_EN = const(1 << 0)
+_FCS_DREQ_EN = const(1 << 3)
+_FCS_EMPTY = const(1 << 8)
+_FCS_OVER = const(1 << 11)
+_FCS_THRESHOLD_ONE = const(1 << 24)
+_WRITE_ADDR_TRIG = const(11)  # among a DMA channel's registers
+
+
+class DmaSampler:
+    """One DMA channel fills the ring, and a second points it back at the start, for ever."""
+
+    max_channels = 3
+    rate_millihz = 1000 * RATE_HZ
+    late = 0
+
+    def __init__(self, adc_address: int, adc_dreq: int, first_pin: int) -> None:
+        self._cs = adc_address
+        self._fcs = adc_address + _FCS
+        self._dreq = adc_dreq
+        self._first_pin = first_pin
+        ADC(first_pin)  # takes the ADC out of reset
+        self._filler = DMA()
+        self._rewinder = DMA()
+        self.stop()
+        self._ring = Ring(_RING_SAMPLES)
+        self._ring_address = array("I", [addressof(self._ring.samples)])
+
+    def start(self, channels: int) -> None:
+        self.stop()
+        for channel in range(channels):
+            ADC(self._first_pin + channel)
+        self._arm_dma()
+        self._ring.clear()
+        self._channels = channels
+        self._position = self._waiting = self._lost = 0
+        # In 256ths of a cycle, less one cycle. It divides exactly for one to three channels.
+        mem32[self._cs + _DIV] = _ADC_CLOCK_HZ // channels // (RATE_HZ // 256) - 256
+        mem32[self._fcs] = _FCS_EN | _FCS_DREQ_EN | _FCS_THRESHOLD_ONE | _FCS_OVER
+        self._polled_ms = ticks_ms()
+        mem32[self._cs] = _CS_EN | _CS_START_MANY | ((1 << channels) - 1) << _CS_RROBIN_SHIFT
+
+    def stop(self) -> None:
+        mem32[self._cs] = _CS_EN
+        # Both are disabled before either is aborted, or one may restart the other (RP2350-E5).
+        self._filler.ctrl = self._rewinder.ctrl = 0
+        self._filler.active(False)
+        self._rewinder.active(False)
+        while not mem32[self._cs] & _CS_READY:
+            pass
+        mem32[self._cs] = _CS_EN  # a last conversion may have moved on to another input
+        mem32[self._fcs] = mem32[self._cs + _DIV] = 0
+        while not mem32[self._fcs] & _FCS_EMPTY:
+            mem32[self._cs + _FIFO]
+        self._channels = 0
+
+    def available(self) -> int:
+        channels = self._channels
+        if not channels:
+            return 0
+        position: int = _RING_SAMPLES - self._filler.count
+        now_ms = ticks_ms()
+        elapsed_ms = ticks_diff(now_ms, self._polled_ms)
+        if mem32[self._fcs] & _FCS_OVER:
+            # A sample fell out of the FIFO, so those after it are in the wrong channel's place.
+            lost = self._lost + self._waiting // channels + elapsed_ms * RATE_HZ // 1000
+            self.start(channels)
+            self._lost = lost
+            return 0
+        arrived = (position - self._position) % _RING_SAMPLES
+        if elapsed_ms > _HALF_LAP_MS:
+            # Nothing counts whole laps, but the clock shares the ADC's crystal.
+            unseen = elapsed_ms * RATE_HZ // 1000 * channels - arrived
+            arrived += (unseen + _RING_SAMPLES // 2) // _RING_SAMPLES * _RING_SAMPLES
+        self._position = position
+        self._polled_ms = now_ms
+        self._waiting += arrived
+        if self._waiting > _RING_SAMPLES - _GUARD_SAMPLES:
+            overrun = (self._waiting - _RING_SAMPLES // 2) // channels
+            self._lost += overrun
+            self._waiting -= overrun * channels
+            self._ring.skip(overrun * channels)
+        return self._waiting // channels
+
+    def take_lost(self) -> int:
+        lost, self._lost = self._lost, 0
+        return lost
+
+    def read_into(self, view: memoryview) -> None:
+        self._ring.read_into(view)
+        self._waiting -= len(view)
+
+    def _arm_dma(self) -> None:
+        filler, rewinder = self._filler, self._rewinder
+        # The ring fields are spelled out because MicroPython 1.24 garbles them on the RP2350.
+        common = {"inc_read": False, "ring_size": 0, "ring_sel": False}
+        rewinder.config(
+            read=self._ring_address,
+            write=addressof(filler.registers) + 4 * _WRITE_ADDR_TRIG,
+            count=1,
+            ctrl=rewinder.pack_ctrl(inc_write=False, chain_to=rewinder.channel, **common),
+        )
+        filler.config(
+            read=self._cs + _FIFO,
+            write=self._ring.samples,
+            count=_RING_SAMPLES,
+            ctrl=filler.pack_ctrl(size=1, treq_sel=self._dreq, chain_to=rewinder.channel, **common),
+            trigger=True,
+        )
+
+
+def create() -> Board:
+    if "RP2350" in sys.implementation._machine:
+        sampler = DmaSampler(0x400A0000, 48, _first_rp2350_pin())
+    else:
+        sampler = DmaSampler(0x4004C000, 36, 26)
+    return Board(sampler, UsbLink(), adc_volts=3.3)
+
+
+def _first_rp2350_pin() -> int:
+    try:
+        ADC(26)
+    except ValueError:
+        return 40  # the 80-pin package
+    return 26

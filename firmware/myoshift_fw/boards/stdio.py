@@ -1,0 +1,70 @@
+"""Links over the REPL's own port."""
+
+import select
+import sys
+
+from micropython import const
+
+_READ_LIMIT_BYTES = const(256)
+_PACKET_BYTES = const(64)
+_PADDING = b"\n" * _PACKET_BYTES
+
+
+class Console:
+    """The receiving half, and sleep. Ctrl-C keeps its meaning."""
+
+    def __init__(self) -> None:
+        self._read_byte = sys.stdin.buffer.read
+        self._write = sys.stdout.buffer.write
+        self._readable = select.poll()
+        self._readable.register(sys.stdin, select.POLLIN)
+        self._writable = select.poll()
+        self._writable.register(sys.stdout, select.POLLOUT)
+
+    def read(self) -> bytes:
+        if not ready(self._readable):
+            return b""
+        # A poll promises one byte, and a longer read would wait for the rest.
+        received = bytearray(self._read_byte(1))
+        while len(received) < _READ_LIMIT_BYTES and ready(self._readable):
+            received.extend(self._read_byte(1))
+        return bytes(received)
+
+    def wait(self, ms: int) -> None:
+        # The core sleeps until an interrupt. Any deeper sleep would stop the ADC and USB.
+        self._readable.ipoll(ms)
+
+
+class UsbLink(Console):
+    """Native USB, where a write that does not fit in the FIFO blocks for 500 ms.
+
+    A poll promises only one free byte. But USB empties the FIFO a packet at a time, so as long as
+    it is filled with whole packets, one free byte means a free packet. Lines are padded to suit.
+    """
+
+    bytes_per_s = 0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last_packet = bytearray(_PACKET_BYTES)
+
+    def write(self, data: memoryview) -> int:
+        sent = 0
+        size = len(data)
+        while sent < size:
+            if not ready(self._writable):
+                break
+            if size - sent >= _PACKET_BYTES:
+                sent += self._write(data, sent, _PACKET_BYTES)
+                continue
+            packet = self._last_packet
+            packet[:] = _PADDING
+            packet[: size - sent] = data[sent:]
+            return min(sent + self._write(packet), size)
+        return sent
+
+
+def ready(poll: "select.poll") -> bool:
+    for _ in poll.ipoll(0):  # unlike poll(), this makes no garbage
+        return True
+    return False
