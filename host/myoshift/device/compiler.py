@@ -1,0 +1,81 @@
+"""Compiles the firmware for one board with mpy-cross, which spares the board's heap and time."""
+
+import json
+import re
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike
+from myoshift.core.optional import require
+from myoshift.device.firmware_files import firmware_files
+
+TARGET_QUERY = """
+import json, sys
+i = sys.implementation
+print(json.dumps([i.name, i.version[:3], getattr(i, "_machine", ""), getattr(i, "_mpy", 0)]))
+"""
+_OLDEST_MICROPYTHON = (1, 23)  # the first with rp2.DMA and today's .mpy format
+
+# By their number in sys.implementation._mpy.
+_ARCHITECTURES = dict(
+    enumerate(
+        ["x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp", "xtensa", "xtensawin", "rv32imc"],
+        start=1,
+    )
+)
+_RUN_AS_SOURCE = ("boot.py", "main.py")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A board's MicroPython, and the compiled files that it loads."""
+
+    machine: str
+    micropython: str
+    mpy_version: str
+    architecture: str | None
+
+
+def parse_target(printed: str) -> Target:
+    """Read what a board prints for `TARGET_QUERY`."""
+    name, version, machine, mpy = json.loads(printed.splitlines()[-1])
+    release = ".".join(map(str, version))
+    if name != "micropython" or tuple(version) < _OLDEST_MICROPYTHON:
+        raise MyoshiftError(
+            f"the board runs {name} {release}: put MicroPython "
+            f"{'.'.join(map(str, _OLDEST_MICROPYTHON))} or later on it (see docs/boards.md)"
+        )
+    mpy_version = f"{mpy & 0xFF}.{mpy >> 8 & 0x3}"
+    return Target(machine, release, mpy_version, _ARCHITECTURES.get(mpy >> 10 & 0xF))
+
+
+def compile_firmware(target: Target, firmware: PathLike | None = None) -> dict[str, bytes]:
+    """Each file's content by its path on the board.
+
+    What mpy-cross cannot compile for ``target`` stays source, for the board to compile or refuse.
+    """
+    mpy_cross = require("mpy_cross", extra="board", purpose="compiling the firmware")
+    banner, _ = mpy_cross.run("--version", stdout=subprocess.PIPE, text=True).communicate()
+    usable = re.findall(r"mpy v([\d.]+)", banner) == [target.mpy_version]
+    files = {}
+    for name, path in firmware_files(firmware).items():
+        compiled = None
+        if usable and name not in _RUN_AS_SOURCE:
+            compiled = _compile(mpy_cross.mpy_cross, name, path, target.architecture)
+        if compiled is None:
+            files[name] = path.read_bytes()
+        else:
+            files[name.removesuffix(".py") + ".mpy"] = compiled
+    return files
+
+
+def _compile(program: str, name: str, source: Path, architecture: str | None) -> bytes | None:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "module.mpy"
+        flags = [f"-march={architecture}"] if architecture else []
+        command = [program, *flags, "-s", name, "-o", str(output), str(source.resolve())]
+        done = subprocess.run(command, capture_output=True)
+        return None if done.returncode else output.read_bytes()

@@ -1,0 +1,107 @@
+"""A bare emulated Pico, in lockstep with its caller."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+
+from myoshift.core.arrays import Counts
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.optional import require
+from myoshift.device.node import NodeProcess, install_packages
+from myoshift_shared.flags import ADC_COUNTS
+from myoshift_shared.settings import RATE_HZ
+
+TYPICAL_ERASE_MS = 45.0  # a sector of the Pico's W25Q16JV; 400 ms at worst
+
+_HERE = Path(__file__).parent
+_LOAD = struct.Struct("<BI")  # 0, bytes of boot ROM
+_ADVANCE = struct.Struct("<BII")  # 1, frames, room
+_POWER_CYCLE = b"\x02"
+_STATE = struct.Struct("<dI")  # seconds awake, pins driven high
+_ANY_ROOM = 1 << 24
+_MID_RAIL = np.full((8, 3), ADC_COUNTS // 2, dtype=np.uint16)
+_RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
+_BREAK_IN_TRIES = 12
+_REPL_TIMEOUT_S = 5.0
+
+
+class Pico:
+    """An `Engine` that runs whatever its flash holds.
+
+    Attributes:
+        time_s: Simulated time so far.
+        busy_s: The part of it for which the processor was awake.
+        high_pins: A bit for each GPIO that is driven high.
+    """
+
+    needs_time = True
+
+    def __init__(self, *, erase_ms: float = TYPICAL_ERASE_MS) -> None:
+        words = require("rp2040py.device.bootrom", extra="emulator", purpose="the emulated Pico")
+        self._bootrom = np.array(words.BOOTROM_B1, dtype="<u4").tobytes()
+        self.time_s = self.busy_s = 0.0
+        self.high_pins = 0
+        options = {"modules": install_packages(_HERE), "rate_hz": RATE_HZ, "erase_ms": erase_ms}
+        self.process = NodeProcess(_HERE / "pico.mjs", options)
+
+    def load(self, flash: bytes) -> None:
+        """Replace the flash, and power up."""
+        self.process.exchange(_LOAD.pack(0, len(self._bootrom)) + self._bootrom + flash)
+        self.time_s = self.busy_s = 0.0
+
+    def advance(self, counts: Counts, received: bytes, room: int) -> bytes:
+        """See `Engine.advance`."""
+        frames = np.ascontiguousarray(counts, dtype="<u2").tobytes()
+        answer = self.process.exchange(_ADVANCE.pack(1, len(counts), room) + frames + received)
+        self.time_s += len(counts) / RATE_HZ
+        self.busy_s, self.high_pins = _STATE.unpack_from(answer)
+        return answer[_STATE.size :]
+
+    def reset(self) -> None:
+        """See `Engine.reset`."""
+        self.process.exchange(_POWER_CYCLE)
+
+    def close(self) -> None:
+        """See `Engine.close`."""
+        self.process.close()
+
+    def execute(self, source: str, *, timeout_s: float = 60.0) -> str:
+        """Stop what runs, run ``source`` in a fresh interpreter, and return what it prints.
+
+        The inputs rest at mid-rail, and ``timeout_s`` is simulated time.
+        """
+        self._enter_raw_repl()
+        self._converse(b"\x04", b"soft reboot\r\n" + _RAW_PROMPT, _REPL_TIMEOUT_S)
+        answer = self._converse(source.encode() + b"\x04", b"\x04>", timeout_s)
+        text = answer.removeprefix(b"OK").decode(errors="replace").replace("\r\n", "\n")
+        printed, error, _ = text.rsplit("\x04", 2)
+        if error:
+            raise MyoshiftError(f"the script failed on the emulated Pico:\n{printed}{error}")
+        return printed
+
+    def _enter_raw_repl(self) -> None:
+        # Ctrl-C is plain data until main.py runs, so once may not be enough.
+        answer = b""
+        for _ in range(_BREAK_IN_TRIES):
+            answer += self.advance(_MID_RAIL, b"\r\x03", _ANY_ROOM)
+            answer += self.advance(np.tile(_MID_RAIL, (32, 1)), b"\r\x01", _ANY_ROOM)
+            if answer.endswith(_RAW_PROMPT):
+                return
+        raise _silence(answer)
+
+    def _converse(self, message: bytes, ending: bytes, timeout_s: float) -> bytes:
+        deadline_s = self.time_s + timeout_s
+        answer = self.advance(_MID_RAIL, message, _ANY_ROOM)
+        while not answer.endswith(ending):
+            if self.time_s > deadline_s:
+                raise _silence(answer)
+            answer += self.advance(_MID_RAIL, b"", _ANY_ROOM)
+        return answer
+
+
+def _silence(answer: bytes) -> MyoshiftError:
+    return MyoshiftError(
+        f"the emulated Pico does not answer (its last words: {answer[-200:]!r}): "
+        "use a MicroPython image for the plain Raspberry Pi Pico"
+    )
