@@ -4,12 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
-from myoshift.core.arrays import Columns, Floats
+from myoshift.core.arrays import Bools, Columns, Floats, Ints
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.flags import WindowFlag
-from myoshift.spectra.plan import Length, WindowPlan, plan_windows, taper_weights
+from myoshift.spectra.batch import batches
+from myoshift.spectra.catalogue import choose_features
+from myoshift.spectra.estimators import check_estimator, plan_for
+from myoshift.spectra.hum import remove_hum
+from myoshift.spectra.plan import Length, WindowPlan, plan_windows
+from myoshift_shared.flags import ADC_COUNTS, CLIP_MARGIN_COUNTS
+
+# A share of power this small is what rounding leaves behind, not signal.
+_ROUNDING_POWER = 1e-24
+_NO_SPECTRUM = int(WindowFlag.FLAT | WindowFlag.GAP | WindowFlag.SINGULAR)
 
 
 def features(
@@ -25,28 +33,35 @@ def features(
     features: str | Sequence[str] | None = None,
     limits: tuple[float, float] | None = None,
 ) -> Columns:
-    """Measure each window of one signal."""
-    plan = plan_windows(fs, window, hop, taper, band)
-    raw = clean = np.asarray(samples, dtype=np.float64)
-    if mains != "off":
-        from myoshift.spectra.hum import remove_hum
+    """Measure each window of one signal.
 
-        clean = remove_hum(raw, fs, str(mains)).samples
+    Args:
+        samples: One channel. NaN marks a missing sample.
+        fs: The sample rate in Hz.
+        window: Samples, or seconds as "0.375s" (the default).
+        hop: The step between windows, likewise; half a window by default.
+        taper: "hann", "hamming", "tukey" or "rect".
+        band: The lowest and highest frequency in Hz; 20 to 500 by default, cut at fs / 2.
+        mains: Hum removal: "auto", 50, 60 or "off".
+        estimator: "periodogram", "welch", "burg", "capon" or "wavelet".
+        features: Further columns, such as ["pkf", "wamp:0.05"], or "all".
+        limits: The converter's lowest and highest value, to flag clipping.
+
+    Returns:
+        The columns time_s (the window's centre), mnf_hz, mdf_hz, rms, any further features,
+        and flags (`WindowFlag` bits). What cannot be measured is NaN.
+    """
+    plan = plan_windows(fs, window, hop, taper, band)
+    raw = _one_signal(samples)
+    if len(raw) < plan.window:
+        raise MyoshiftError(
+            f"{len(raw)} samples do not fill one window of {plan.window}: "
+            "give a longer signal or a shorter --window"
+        )
+    clean = raw if mains == "off" else remove_hum(raw, plan.fs, str(mains)).samples
     return measure_windows(
         clean, plan, raw=raw, estimator=estimator, features=features, limits=limits
     )
-
-
-def window_spectra(samples: Floats, plan: WindowPlan, estimator: str = "periodogram") -> Floats:
-    """Power density with a row per window and a column per ``plan.frequency_hz``."""
-    if estimator != "periodogram":
-        raise MyoshiftError(f"there is no estimator {estimator!r}")
-    frames = plan.frames(samples)
-    weights = taper_weights(plan.taper, plan.window)
-    spectrum = fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * weights, plan.nfft)
-    density = np.abs(spectrum) ** 2 / (plan.fs * (weights @ weights))
-    density[:, 1:-1] *= 2
-    return np.asarray(density[:, plan.bins])
 
 
 def measure_windows(
@@ -59,23 +74,88 @@ def measure_windows(
     limits: tuple[float, float] | None = None,
 ) -> Columns:
     """`features` for samples whose hum is already removed; ``raw`` is what they were before."""
-    frames = plan.frames(samples if raw is None else raw)
-    density = window_spectra(samples, plan, estimator)
-    low, high = frames.min(axis=1), frames.max(axis=1)
-    flags = np.where(np.isfinite(low + high), 0, int(WindowFlag.GAP))
-    flags[(low == high) | (density.sum(axis=1) == 0)] |= WindowFlag.FLAT
-    density[flags != 0] = np.nan
+    check_estimator(estimator)
+    chosen = choose_features(features)
+    plan = plan_for(estimator, plan)
+    raw = samples if raw is None else raw
+    count = plan.count(len(samples))
+    table = {feature.column: np.empty(count) for feature in chosen}
+    mean, variance, band_power = np.empty((3, count))
+    # Windows that cannot be measured pass through the arithmetic, and are blanked below.
+    with np.errstate(all="ignore"):
+        for batch in batches(samples, plan, estimator):
+            rows = slice(batch.windows.start, batch.windows.stop)
+            mean[rows], variance[rows] = batch.mean, batch.variance
+            band_power[rows] = batch.total_power
+            for feature in chosen:
+                table[feature.column][rows] = feature.measure(batch, *feature.settings)
+        flags = _flags(mean, variance, band_power)
+        if raw is not samples:
+            _flag_from_raw(flags, raw, samples, plan, band_power)
     if limits is not None:
-        margin = (limits[1] - limits[0]) / 1024
-        flags[(low <= limits[0] + margin) | (high >= limits[1] - margin)] |= WindowFlag.CLIPPED
-    below = density.cumsum(axis=1)
-    total, rows = below[:, -1], np.arange(len(frames))
-    middle = (below >= total[:, None] / 2).argmax(axis=1)
-    past = (below[rows, middle] - total / 2) / density[rows, middle]
-    return {
-        "time_s": plan.times_s(len(frames)),
-        "mnf_hz": density @ plan.frequency_hz / total,
-        "mdf_hz": plan.frequency_hz[middle] + (0.5 - past) * plan.bin_hz,
-        "rms": plan.frames(samples).std(axis=1),
-        "flags": flags,
-    }
+        flags[_clipped(raw, plan, limits)] |= WindowFlag.CLIPPED
+    for feature in chosen:
+        values = table[feature.column]
+        blank = flags & (_NO_SPECTRUM if feature.spectral else int(WindowFlag.GAP))
+        values[(blank != 0) | np.isinf(values)] = np.nan
+    return {"time_s": plan.times_s(count), **table, "flags": flags}
+
+
+def window_spectra(samples: Floats, plan: WindowPlan, estimator: str = "periodogram") -> Floats:
+    """Power density with a row per window and a column per ``plan.frequency_hz``, or NaN."""
+    check_estimator(estimator)
+    density = np.empty((plan.count(len(samples)), len(plan.frequency_hz)))
+    with np.errstate(all="ignore"):
+        for batch in batches(samples, plan, estimator):
+            batch.density[_flags(batch.mean, batch.variance, batch.total_power) != 0] = np.nan
+            density[batch.windows.start : batch.windows.stop] = batch.density
+    return density
+
+
+def _one_signal(samples: ArrayLike) -> Floats:
+    try:
+        if np.iscomplexobj(samples):
+            raise TypeError("they are complex")
+        signal = np.ma.filled(np.ma.asarray(samples, dtype=np.float64), np.nan)
+    except (TypeError, ValueError) as error:
+        raise MyoshiftError(f"samples must be real numbers: {error}") from None
+    if signal.ndim == 0 or signal.size != max(signal.shape):
+        raise MyoshiftError(f"samples of shape {signal.shape}: give one channel at a time")
+    return np.ascontiguousarray(signal).reshape(-1)
+
+
+def _flags(mean: Floats, variance: Floats, band_power: Floats) -> Ints:
+    floor = _ROUNDING_POWER * (mean**2 + variance)
+    flags = np.zeros(len(mean), dtype=np.int64)
+    flags[~np.isfinite(band_power)] = WindowFlag.SINGULAR
+    flags[(variance <= floor) | (band_power <= floor)] = WindowFlag.FLAT
+    flags[~np.isfinite(variance)] = WindowFlag.GAP
+    return flags
+
+
+def _flag_from_raw(
+    flags: Ints, raw: Floats, clean: Floats, plan: WindowPlan, band_power: Floats
+) -> None:
+    """Subtracting hum from a dead stretch would bring it to life, so the raw signal decides."""
+    hum = raw - clean
+    if not np.nanmax(np.abs(hum), initial=0):
+        return
+    hum_power = np.empty(len(flags))
+    for batch in batches(hum, plan, "periodogram"):
+        hum_power[batch.windows.start : batch.windows.stop] = batch.total_power
+    flags[hum_power > band_power] |= WindowFlag.HUM
+    flags[(_count_per_window(raw[1:] != raw[:-1], plan, plan.window - 1) == 0)] = WindowFlag.FLAT
+
+
+def _clipped(raw: Floats, plan: WindowPlan, limits: tuple[float, float]) -> Bools:
+    low, high = limits
+    if not low < high:
+        raise MyoshiftError(f"limits {limits!r}: give the lowest value, then the highest")
+    margin = (high - low) * CLIP_MARGIN_COUNTS / (ADC_COUNTS - 1)
+    return _count_per_window((raw <= low + margin) | (raw >= high - margin), plan, plan.window) > 0
+
+
+def _count_per_window(marked: Bools, plan: WindowPlan, length: int) -> Ints:
+    positions = np.flatnonzero(marked)
+    starts = np.arange(0, len(marked) - length + 1, plan.hop)
+    return np.searchsorted(positions, starts + length) - np.searchsorted(positions, starts)

@@ -1,0 +1,66 @@
+"""A run of windows small enough to stay in the CPU's cache, with one spectrum each."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from myoshift.core.arrays import Floats
+from myoshift.spectra import adaptive
+from myoshift.spectra.estimators import periodogram, welch
+from myoshift.spectra.plan import WindowPlan
+from myoshift.spectra.wavelet import wavelet
+
+_BATCH_VALUES = 1 << 16
+# These spend their time on many short arrays, so they gain from longer batches.
+_LONGER_BATCHES = {"burg": 4, "capon": 4}
+
+
+class Batch:
+    """What the features are made from. Each part is computed once, when first asked for."""
+
+    def __init__(self, samples: Floats, windows: range, plan: WindowPlan, estimator: str) -> None:
+        self.samples, self.windows, self.plan, self.estimator = samples, windows, plan, estimator
+        self.frames = plan.frames(samples)[windows.start : windows.stop]
+        self.mean: Floats = np.vecdot(self.frames, np.ones(plan.window)) / plan.window
+        self.centred = self.frames - self.mean[:, np.newaxis]
+        self.variance: Floats = np.vecdot(self.centred, self.centred) / plan.window
+
+    @cached_property
+    def density(self) -> Floats:
+        """Power density, with a row per window and a column per bin of the band."""
+        match self.estimator:
+            case "welch":
+                return welch(self.centred, self.plan)
+            case "burg":
+                return adaptive.burg(self.centred, self.variance, self.plan)
+            case "capon":
+                return adaptive.capon(self.centred, self.variance, self.plan)
+            case "wavelet":
+                return wavelet(self.samples, self.windows, self.plan)
+        return periodogram(self.centred, self.plan)
+
+    @cached_property
+    def total_power(self) -> Floats:
+        """The power in the band."""
+        return self.moment(0)
+
+    def moment(self, order: int) -> Floats:
+        """Σ fᵏ·P over the band. A negative order leaves out the bin at 0 Hz."""
+        frequency_hz = self.plan.frequency_hz
+        if order < 0:
+            frequency_hz = np.where(frequency_hz > 0, frequency_hz, np.inf)
+        return self.density @ (frequency_hz**order * self.plan.bin_hz)
+
+
+def batches(samples: Floats, plan: WindowPlan, estimator: str) -> Iterator[Batch]:
+    """Cut a signal's windows into batches."""
+    count = plan.count(len(samples))
+    values_per_window = plan.nfft
+    if estimator == "wavelet":
+        values_per_window = max(plan.hop, len(plan.frequency_hz) // 8)
+    elif estimator == "capon":
+        values_per_window = max(plan.nfft, adaptive.model_order(plan) ** 2)
+    size = max(_BATCH_VALUES * _LONGER_BATCHES.get(estimator, 1) // values_per_window, 1)
+    for first in range(0, count, size):
+        yield Batch(samples, range(first, min(first + size, count)), plan, estimator)
