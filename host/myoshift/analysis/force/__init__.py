@@ -1,0 +1,1 @@
+"""Load or joint angle from the time course of MNF and MDF."""

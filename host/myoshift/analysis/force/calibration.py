@@ -1,0 +1,200 @@
+"""A fitted index, which estimates the load or angle of a new trial and is kept as JSON."""
+
+import json
+import math
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, get_args, get_origin
+
+from myoshift.analysis.force.index import FEATURES, STATISTICS, CleanTrial, index_over
+from myoshift.analysis.force.trials import Source, TrialReader, cut
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike, atomic_output
+from myoshift.core.flags import WindowFlag
+from myoshift.core.jsonable import jsonable
+from myoshift.core.recording import ChannelChoice
+from myoshift.spectra.plan import plan_windows
+
+_FORMAT = "myoshift-calibration"
+_VERSION = 1
+_RATE_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The load or angle of one trial, by the index and by plain RMS.
+
+    Attributes:
+        rmse: The calibration's error on trials left out; ``rms_rmse`` likewise.
+        rms_estimate: NaN if the signal is in another unit than the calibration's was.
+        extrapolated: Whether ``estimate`` lies outside the calibrated labels.
+    """
+
+    name: str
+    quantity: str
+    unit: str
+    index: float
+    estimate: float
+    rmse: float
+    rms_estimate: float
+    rms_rmse: float
+    extrapolated: bool
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """How to take the index of a trial, and the line from it to the load or angle.
+
+    Attributes:
+        quantity: "load" or "angle", in ``unit`` where the labels gave one.
+        trial_s: The longest trial that it was fitted on; no more of a new one is read.
+        window: In samples at ``fs``, as ``hop`` is.
+        range: The first and last window, counted from 1.
+        line: The slope and intercept that give the label from the index; ``rms_line`` from RMS.
+        label_range: The lowest and highest label that it was fitted on.
+    """
+
+    quantity: str
+    unit: str
+    channel: str
+    signal_unit: str
+    fs: float
+    trial_s: float
+    window: int
+    hop: int
+    taper: str
+    band_hz: tuple[float, float]
+    mains: str
+    estimator: str
+    feature: str
+    statistic: str
+    range: tuple[int, int]
+    line: tuple[float, float]
+    rmse: float
+    rms_line: tuple[float, float]
+    rms_rmse: float
+    label_range: tuple[float, float]
+
+    @property
+    def range_s(self) -> tuple[float, float]:
+        """From the start of the range's first window to the end of its last."""
+        first, last = self.range
+        return (first - 1) * self.hop / self.fs, ((last - 1) * self.hop + self.window) / self.fs
+
+    def estimate(
+        self,
+        trial: Source,
+        *,
+        fs: float | None = None,
+        channel: ChannelChoice = None,
+        start_s: float = 0,
+    ) -> Estimate:
+        """Estimate the label of the trial that starts ``start_s`` into a file or `Recording`."""
+        reader = TrialReader(self.quantity, fs, channel)
+        recording = reader.open(trial, preferred=self.channel)
+        name = Path(recording.source).name or "the trial"
+        end_s = min(start_s + self.trial_s, recording.duration_s)
+        stretch = cut(recording, name, start_s=start_s, end_s=end_s)
+        rate_hz = stretch.channel.fs
+        if rate_hz / 2 < self.band_hz[1] * (1 - _RATE_TOLERANCE):
+            raise MyoshiftError(
+                f"{name}, at {rate_hz:g} Hz, does not reach the calibration's {self.band_hz[1]:g} "
+                "Hz: record faster, or calibrate with a narrower --band"
+            )
+        lengths = (f"{max(length / self.fs, 1 / rate_hz)}s" for length in (self.window, self.hop))
+        plan = plan_windows(rate_hz, next(lengths), next(lengths), self.taper, self.band_hz)
+        # A rounded hop adds up over many windows, so the range is carried over as times.
+        first, last = (
+            round((at - 1) * self.hop / self.fs * rate_hz / plan.hop) + 1 for at in self.range
+        )
+        clean = CleanTrial.of(stretch, self.mains)
+        table = clean.windows(plan, self.estimator, self.quantity)
+        if len(table["flags"]) < last:
+            raise MyoshiftError(
+                f"{name} lasts {end_s - start_s:.3g} s, but the calibration reads up to "
+                f"{self.range_s[1]:.3g} s: give a longer trial"
+            )
+        index = float(index_over(table[f"{self.feature}_hz"], self.statistic, (first, last)))
+        if math.isnan(index):
+            raise MyoshiftError(
+                f"{name} is flat, has a gap or has no spectrum between {self.range_s[0]:.3g} and "
+                f"{self.range_s[1]:.3g} s, where the calibration reads: record it again"
+            )
+        if (table["flags"] & WindowFlag.CLIPPED).any():
+            reader.notices.append(f"warning: {name} is clipped, which distorts both estimates")
+        if stretch.channel.name != self.channel:
+            reader.notices.append(
+                f"warning: calibrated on {self.channel}, but this is {stretch.channel.name}"
+            )
+        rms = clean.rms if stretch.channel.unit == self.signal_unit else math.nan
+        estimate = self.line[0] * index + self.line[1]
+        return Estimate(
+            name=name,
+            quantity=self.quantity,
+            unit=self.unit,
+            index=index,
+            estimate=estimate,
+            rmse=self.rmse,
+            rms_estimate=self.rms_line[0] * rms + self.rms_line[1],
+            rms_rmse=self.rms_rmse,
+            extrapolated=not self.label_range[0] <= estimate <= self.label_range[1],
+            notices=tuple(reader.notices),
+        )
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write it as JSON."""
+        document = {"format": _FORMAT, "version": _VERSION, **jsonable(self)}
+        with atomic_output(path, force=force) as scratch:
+            scratch.write_text(json.dumps(document, indent=2) + "\n", encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Calibration":
+        """Read what `save` wrote."""
+        remedy = "make one with myoshift force --save"
+        try:
+            document = json.loads(Path(path).read_bytes())
+        except OSError as error:
+            raise MyoshiftError(f"cannot read {path}: {error.strerror}; {remedy}") from None
+        except (ValueError, RecursionError):
+            document = None
+        if not isinstance(document, dict) or document.get("format") != _FORMAT:
+            raise MyoshiftError(f"{path} is no calibration: {remedy}")
+        if document.get("version") != _VERSION:
+            raise MyoshiftError(
+                f"{path} is a calibration of version {document.get('version')}, and this myoshift "
+                f"reads version {_VERSION}: update myoshift"
+            )
+        values: dict[str, Any] = {}
+        for field in fields(cls):
+            value = document.get(field.name)
+            if not (_has_type(value, field.type) and _is_allowed(field.name, value)):
+                raise MyoshiftError(f"{path} is damaged at '{field.name}': {remedy}")
+            values[field.name] = tuple(value) if isinstance(value, list) else value
+        return cls(**values)
+
+
+def _has_type(value: Any, kind: Any) -> bool:
+    if get_origin(kind) is tuple:
+        item = get_args(kind)[0]
+        return (
+            isinstance(value, list) and len(value) == 2 and all(_has_type(v, item) for v in value)
+        )
+    if kind is str:
+        return isinstance(value, str)
+    return type(value) in (int, kind) and abs(value) < 1e300
+
+
+def _is_allowed(name: str, value: Any) -> bool:
+    match name:
+        case "quantity":
+            return value in ("load", "angle")
+        case "feature":
+            return value in FEATURES
+        case "statistic":
+            return value in STATISTICS
+        case "fs" | "window" | "hop" | "trial_s":
+            return bool(0 < value < 1e9)
+        case "range":
+            return bool(1 <= value[0] <= value[1] < 1e9)
+    return True

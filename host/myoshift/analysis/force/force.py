@@ -1,0 +1,291 @@
+"""From labelled trials to an index, its error on trials left out, and a calibration."""
+
+import math
+import operator
+from collections.abc import Sequence
+
+import numpy as np
+
+from myoshift.analysis.force import inference
+from myoshift.analysis.force.calibration import Calibration
+from myoshift.analysis.force.index import FEATURES, STATISTICS, CleanTrial, index_over
+from myoshift.analysis.force.result import (
+    Association,
+    FatigueCheck,
+    ForceResult,
+    GridPoint,
+    LeftOutErrors,
+    TrialResult,
+)
+from myoshift.analysis.force.search import Candidates, list_candidates, paper_grid
+from myoshift.analysis.force.trials import DEFAULT_TRIAL_S, Labelled, Trial, TrialReader
+from myoshift.core.arrays import Columns, Floats
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.flags import WindowFlag
+from myoshift.core.recording import ChannelChoice
+from myoshift.spectra.hum import parse_mains
+from myoshift.spectra.plan import MIN_WINDOW, Length, WindowPlan, plan_windows
+
+_FEWEST_TRIALS = 4
+_RATE_TOLERANCE = 0.002
+_UNEVEN_LENGTHS = 1.25
+
+
+def force(
+    trials: Labelled,
+    *,
+    angle: bool = False,
+    feature: str = "mnf",
+    statistic: str = "mean",
+    range: Sequence[int] | None = None,
+    search: bool = False,
+    trial_s: float = DEFAULT_TRIAL_S,
+    fs: float | None = None,
+    channel: ChannelChoice = None,
+    window: Length | None = None,
+    hop: Length | None = None,
+    taper: str = "rect",
+    band: Sequence[float] | None = None,
+    mains: str | int = "auto",
+    estimator: str = "periodogram",
+) -> ForceResult:
+    """Relate the time course of MNF or MDF to load, or to joint angle.
+
+    Args:
+        trials: In the order they were recorded: the path of a table with the columns file and
+            load; a file or `Recording` with markers such as "4 kg"; or (file or Recording, load)
+            pairs.
+        angle: The labels are joint angles, and MNF and MDF the min-max normalised ones.
+        feature: "mnf" or "mdf".
+        statistic: "mean", "median", "variance", "rms" or "kurtosis".
+        range: The first and last window, from 1. By default the best range is searched for.
+        search: Also search the paper's 56 windows and hops.
+        trial_s: The length of a trial whose marker has no duration.
+
+    The other arguments are those of `read` and `features`.
+    """
+    quantity, mains = "angle" if angle else "load", parse_mains(mains)
+    _check_choice("feature", feature, FEATURES)
+    _check_choice("statistic", statistic, list(STATISTICS))
+    if search and not (window is None and hop is None and range is None):
+        raise MyoshiftError("--search chooses the window, hop and range: leave those out")
+    if angle and estimator != "periodogram":
+        raise MyoshiftError("the angle index is defined on the periodogram: leave out --estimator")
+    if not 0 < trial_s < math.inf:
+        raise MyoshiftError(f"a trial cannot last {trial_s} s: give a positive number")
+    reader = TrialReader(quantity, fs, channel)
+    found = reader.gather(trials, trial_s)
+    _check_enough(found, quantity)
+    unit = _check_alike(found)
+    plan = plan_windows(found[0].channel.fs, window, hop, taper, band)
+    notices = [*reader.notices, *plan.notices]
+    cleaned, plain = _measurable([CleanTrial.of(t, mains) for t in found], plan, estimator, notices)
+    kept = [each.trial for each in cleaned]
+    _check_enough(kept, quantity, notices)
+    labels = np.array([trial.label for trial in kept])
+
+    fixed = _check_range(range, statistic, min(len(table["flags"]) for table in plain))
+    groups = []
+    for each in _grid_plans(plan) if search else [plan]:
+        series = [trial.windows(each, estimator, quantity)[f"{feature}_hz"] for trial in cleaned]
+        if (group := list_candidates(series, each, statistic, fixed)).ranges:
+            groups.append(group)
+    if not groups:
+        raise MyoshiftError(
+            f"no range of windows gives a {statistic} in every trial: choose another --range or "
+            "a shorter --window, or leave out the trials that have gaps or flat stretches"
+        )
+    grid = [_best_range(group, labels) for group in groups]
+    best, chosen = max(zip(grid, groups, strict=True), key=lambda pair: abs(pair[0].r))
+    candidates = np.concatenate([group.values for group in groups])
+    index = chosen.values[chosen.ranges.index(best.range)]
+
+    rms = np.array([trial.rms for trial in cleaned])
+    whole = np.array([np.nanmean(table[f"{feature}_hz"]) for table in plain])
+    estimates = [
+        inference.left_out_estimates(np.atleast_2d(values), labels)
+        for values in (candidates, rms, whole, np.zeros(len(labels)))
+    ]
+    errors = LeftOutErrors(*(math.sqrt(np.mean((each - labels) ** 2)) for each in estimates))
+    calibration = Calibration(
+        quantity=quantity,
+        unit=unit,
+        channel=kept[0].channel.name,
+        signal_unit=kept[0].channel.unit,
+        fs=plan.fs,
+        trial_s=max(len(trial.samples) for trial in kept) / plan.fs,
+        window=best.window,
+        hop=best.hop,
+        taper=taper,
+        band_hz=plan.band_hz,
+        mains=mains,
+        estimator=estimator,
+        feature=feature,
+        statistic=statistic,
+        range=best.range,
+        line=inference.fit_line(index, labels),
+        rmse=errors.index,
+        rms_line=inference.fit_line(rms, labels),
+        rms_rmse=errors.rms,
+        label_range=(float(labels.min()), float(labels.max())),
+    )
+    tables = [trial.windows(chosen.plan, estimator, quantity) for trial in cleaned]
+    numbers = np.column_stack([labels, index, estimates[0], rms, estimates[1]]).tolist()
+    shuffled_p = inference.permutation_p(candidates, labels)
+    return ForceResult(
+        summary=_summarise(calibration, errors, best.r, shuffled_p),
+        channel=calibration.channel,
+        fs=plan.fs,
+        calibration=calibration,
+        r=best.r,
+        anova_p=best.anova_p,
+        permutation_p=shuffled_p,
+        candidates=len(candidates),
+        left_out_rmse=errors,
+        fatigue=_check_fatigue(plain, labels, quantity),
+        statistics=_associations(tables, best, labels),
+        grid=tuple(grid),
+        trials=tuple(
+            TrialResult(trial.name, *row, *(table[key] for key in ("time_s", "mnf_hz", "mdf_hz")))
+            for trial, row, table in zip(kept, numbers, tables, strict=True)
+        ),
+        notices=tuple(dict.fromkeys(notices)),
+    )
+
+
+def _check_choice(name: str, choice: str, choices: Sequence[str]) -> None:
+    if choice not in choices:
+        raise MyoshiftError(f"{name} is {choice!r}: choose from {', '.join(choices)}")
+
+
+def _check_enough(trials: Sequence[Trial], quantity: str, notices: Sequence[str] = ()) -> None:
+    levels = len({trial.label for trial in trials})
+    if len(trials) < _FEWEST_TRIALS or levels < 2:
+        left_out = [each.removeprefix("warning: ") for each in notices if "left out" in each]
+        raise MyoshiftError(
+            f"there are {len(trials)} usable trials at {levels} {quantity}s: give at least "
+            f"{_FEWEST_TRIALS} trials at 2 or more" + "".join(f"; {each}" for each in left_out[:3])
+        )
+
+
+def _check_alike(trials: Sequence[Trial]) -> str:
+    """Refuse trials that cannot be compared, and return the unit of their labels."""
+    first, seen = trials[0], dict[int, str]()
+    for trial in trials:
+        if abs(trial.channel.fs / first.channel.fs - 1) > _RATE_TOLERANCE:
+            raise MyoshiftError(
+                f"{trial.name} is sampled at {trial.channel.fs:g} Hz and {first.name} at "
+                f"{first.channel.fs:g} Hz: give trials of one rate"
+            )
+        if trial.channel.unit != first.channel.unit:
+            raise MyoshiftError(
+                f"{trial.name} is in '{trial.channel.unit}' and {first.name} in "
+                f"'{first.channel.unit}': give trials of one unit"
+            )
+        # A copy would stay in the fit while its twin is left out, and flatter the error.
+        fingerprint = hash(trial.samples.tobytes())
+        if fingerprint in seen and np.ptp(trial.samples) > 0:
+            raise MyoshiftError(
+                f"{trial.name} has the same samples as {seen[fingerprint]}: list each trial once"
+            )
+        seen[fingerprint] = trial.name
+    units = sorted({trial.unit for trial in trials} - {""})
+    if len(units) > 1:
+        raise MyoshiftError(f"the labels are in {' and '.join(units)}: give them in one unit")
+    return units[0] if units else ""
+
+
+def _check_range(
+    positions: Sequence[int] | None, statistic: str, count: int
+) -> tuple[int, int] | None:
+    if positions is None:
+        return None
+    try:
+        first, last = (operator.index(position) for position in positions)
+    except (TypeError, ValueError):
+        first = last = 0
+    if not 1 <= first <= last <= count:
+        raise MyoshiftError(
+            f"range {positions!r}: give a first and a last window from 1 to {count}, "
+            "which is all that the shortest trial holds"
+        )
+    if last - first + 1 < (fewest := STATISTICS[statistic].fewest_windows):
+        raise MyoshiftError(f"{statistic} says nothing of under {fewest} windows: widen --range")
+    return first, last
+
+
+def _measurable(
+    trials: Sequence[CleanTrial], plan: WindowPlan, estimator: str, notices: list[str]
+) -> tuple[list[CleanTrial], list[Columns]]:
+    """The trials in which most windows have a spectrum, with their tables."""
+    kept, tables = [], []
+    for each in trials:
+        table, name = each.windows(plan, estimator), each.trial.name
+        if not len(table["flags"]):
+            notices.append(f"warning: left out {name}: it is shorter than one window")
+        elif np.isnan(table["mnf_hz"]).mean() > 0.5:
+            notices.append(f"warning: left out {name}: most of it is flat, missing or singular")
+        else:
+            kept.append(each)
+            tables.append(table)
+            if (table["flags"] & WindowFlag.CLIPPED).any():
+                notices.append(f"warning: {name} is clipped, which distorts its spectrum and RMS")
+            if ((table["flags"] & WindowFlag.HUM) > 0).mean() > 0.5:
+                notices.append(f"warning: {name} was mostly mains hum: check the electrodes")
+    lengths_s = [len(each.samples) / plan.fs for each in kept]
+    if kept and max(lengths_s) > _UNEVEN_LENGTHS * min(lengths_s):
+        notices.append(
+            f"warning: the trials last {min(lengths_s):.3g} to {max(lengths_s):.3g} s; they are "
+            "aligned at their starts, and the range lies within the shortest"
+        )
+    return kept, tables
+
+
+def _grid_plans(plan: WindowPlan) -> list[WindowPlan]:
+    width_hz = plan.band_hz[1] - plan.band_hz[0]
+    return [
+        plan_windows(plan.fs, window, hop, plan.taper, plan.band_hz)
+        for window, hop in dict.fromkeys(paper_grid(plan.fs))
+        if window >= max(MIN_WINDOW, 2 * plan.fs / width_hz)
+    ]
+
+
+def _best_range(group: Candidates, labels: Floats) -> GridPoint:
+    r = inference.correlations(group.values, labels)
+    best = int(np.abs(r).argmax())
+    p = inference.anova_p(group.values[best], labels)
+    plan = group.plan
+    return GridPoint(plan.window, plan.hop, group.windows, group.ranges[best], float(r[best]), p)
+
+
+def _associations(
+    tables: Sequence[Columns], best: GridPoint, labels: Floats
+) -> tuple[Association, ...]:
+    rows = []
+    for feature in FEATURES:
+        series = np.array([table[f"{feature}_hz"][: best.windows] for table in tables])
+        for statistic in STATISTICS:
+            values = index_over(series, statistic, best.range)
+            r = math.nan if np.isnan(values).any() else inference.correlations(values, labels)
+            rows.append(
+                Association(feature, statistic, float(r), inference.anova_p(values, labels))
+            )
+    return tuple(rows)
+
+
+def _check_fatigue(tables: Sequence[Columns], labels: Floats, quantity: str) -> FatigueCheck:
+    mean_hz = np.array([np.nanmean(table["mnf_hz"]) for table in tables])
+    max_hz = np.array([np.nanmax(table["mnf_hz"]) for table in tables])
+    return inference.check_fatigue(mean_hz, max_hz, labels, quantity)
+
+
+def _summarise(calibration: Calibration, errors: LeftOutErrors, r: float, p: float) -> str:
+    quantity, unit = calibration.quantity, f" {calibration.unit}".rstrip()
+    if p < 0.05:
+        finding = f"The index {'falls' if r < 0 else 'rises'} as the {quantity} rises."
+    else:
+        finding = f"The index shows no link with the {quantity} that chance could not explain."
+    return (
+        f"{finding} On trials left out it is off by {errors.index:.3g}{unit}, against "
+        f"{errors.rms:.3g}{unit} for plain RMS and {errors.guess:.3g}{unit} for a guess."
+    )

@@ -1,0 +1,208 @@
+"""Labelled trials, from a table of files, from markers, or from Python."""
+
+import csv
+import math
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from zipfile import BadZipFile
+
+from myoshift.core.arrays import Floats
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike
+from myoshift.core.optional import require
+from myoshift.core.recording import Channel, ChannelChoice, Recording
+from myoshift.formats.reading import read
+
+Source = PathLike | Recording
+Labelled = Source | Mapping[PathLike, float] | Iterable[tuple[Source, float]]
+
+DEFAULT_TRIAL_S = 3.0
+_NUMBER = r"(?P<number>[-+]?(?:\d+(?:[.,]\d+)?|\.\d+))"
+_UNITS = {"load": r"kg|lbs?|Nm|N|% ?MVC|%", "angle": r"degrees|deg|°"}
+_SAME_UNIT = {"lbs": "lb", "n": "N", "nm": "Nm", "%mvc": "% MVC", "degrees": "deg", "°": "deg"}
+_HEADER_BYTES = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A stretch of one channel, and its load or angle."""
+
+    name: str
+    label: float
+    unit: str
+    channel: Channel
+    samples: Floats = field(repr=False)
+
+
+@dataclass
+class TrialReader:
+    """Gathers trials, and what the file readers had to say."""
+
+    quantity: str
+    fs: float | None = None
+    channel: ChannelChoice = None
+    notices: list[str] = field(default_factory=list)
+
+    def gather(self, source: Labelled, trial_s: float) -> list[Trial]:
+        """The trials of a table, of a recording with markers, or of (recording, label) pairs."""
+        if isinstance(source, str | os.PathLike) and (rows := _table_rows(Path(source))):
+            return self._from_table(Path(source), rows)
+        if isinstance(source, str | os.PathLike | Recording):
+            return self._from_markers(self.open(source), trial_s)
+        try:
+            pairs = [
+                (each, label)
+                for each, label in (source.items() if isinstance(source, Mapping) else source)
+            ]
+        except (TypeError, ValueError):
+            raise MyoshiftError(
+                "give the trials as a table's path, a recording with markers, "
+                f"or (file or Recording, {self.quantity}) pairs"
+            ) from None
+        trials = []
+        for number, (each, label) in enumerate(pairs, 1):
+            recording = self.open(each)
+            name = Path(recording.source).name or f"trial {number}"
+            trials.append(cut(recording, name, _number(label, f"the {self.quantity} of {name}")))
+        return trials
+
+    def open(self, source: Source, preferred: str | None = None) -> Recording:
+        """Read a file if need be, and keep one channel: the chosen, or else the ``preferred``."""
+        if isinstance(source, Recording):
+            recording = source.select(self.channel) if len(source.channels) > 1 else source
+        elif isinstance(source, str | os.PathLike):
+            recording = read(source, fs=self.fs, channel=self.channel)
+        else:
+            raise MyoshiftError(
+                "a trial must be a file or a Recording: wrap samples with Recording.from_samples"
+            )
+        if any(channel.name == preferred for channel in recording.channels):
+            recording = recording.select(preferred)
+        if len(recording.channels) > 1:
+            names = ", ".join(channel.name for channel in recording.channels)
+            raise MyoshiftError(f"the index takes one channel: choose with --channel from {names}")
+        self.notices.extend(recording.notices)
+        return recording
+
+    def _from_markers(self, recording: Recording, trial_s: float) -> list[Trial]:
+        trials = []
+        for marker in sorted(recording.markers, key=lambda marker: marker.time_s):
+            if found := parse_label(marker.text, self.quantity):
+                name = f"marker at {marker.time_s:.1f} s"
+                end_s = marker.time_s + (marker.duration_s or trial_s)
+                if end_s > recording.duration_s + 1 / recording.fs:
+                    self.notices.append(f"warning: left out the {name}: the recording ends first")
+                    continue
+                trials.append(cut(recording, name, *found, marker.time_s, end_s))
+        if not trials:
+            example = "4 kg" if self.quantity == "load" else "90 deg"
+            raise MyoshiftError(
+                f"{recording.source or 'the recording'} has no trial that starts with a marker "
+                f"such as '{example}' or '{self.quantity} 4': add markers, or give a table with "
+                f"the columns file and {self.quantity}"
+            )
+        return trials
+
+    def _from_table(self, path: Path, rows: list[list[str]]) -> list[Trial]:
+        header = [cell.strip().lower() for cell in rows[0]]
+        if self.quantity not in header:
+            hint = ", or use --angle" if "angle" in header else ""
+            raise MyoshiftError(f"{path} has no column '{self.quantity}': add it{hint}")
+        recordings: dict[str, Recording] = {}
+        trials = []
+        for line, cells in enumerate(rows[1:], 2):
+            row = {name: cell.strip() for name, cell in zip(header, cells, strict=False)}
+            if not any(row.values()):
+                continue
+            where = f"row {line} of {path}"
+            if not (name := row.get("file", "")):
+                raise MyoshiftError(f"{where} names no file: fill it in, or remove the row")
+            if any(cell.strip() for cell in cells[len(header) :]):
+                raise MyoshiftError(f"{where} has more cells than the header: write 2.5, not 2,5")
+            text = row.get(self.quantity, "")
+            label, unit = parse_label(text, self.quantity) or (
+                _number(text, f"the {self.quantity} in {where}"),
+                "",
+            )
+            span_s = [
+                _number(row[key], f"{key} in {where}") if row.get(key) else None
+                for key in ("start_s", "end_s")
+            ]
+            if name not in recordings:
+                recordings[name] = self.open(path.parent / name)
+            title = Path(name).name + ("" if span_s[0] is None else f" at {span_s[0]:g} s")
+            trials.append(cut(recordings[name], title, label, unit, *span_s))
+        return trials
+
+
+def cut(
+    recording: Recording,
+    name: str,
+    label: float = math.nan,
+    unit: str = "",
+    start_s: float | None = None,
+    end_s: float | None = None,
+) -> Trial:
+    """One trial from a recording of one channel; by default all of it."""
+    channel = recording.channels[0]
+    start = round((start_s or 0) * channel.fs)
+    stop = len(channel) if end_s is None else round(end_s * channel.fs)
+    if not 0 <= start < stop <= len(channel) + 1:
+        raise MyoshiftError(
+            f"{name} runs from {start / channel.fs:g} to {stop / channel.fs:g} s, but there are "
+            f"samples from 0 to {len(channel) / channel.fs:g} s: give a span within those"
+        )
+    return Trial(name, label, unit, channel, channel.span(start, stop))
+
+
+def parse_label(text: str, quantity: str) -> tuple[float, str] | None:
+    """The value and unit in text such as "4 kg", "load=4" or "elbow at 90 deg"."""
+    unit = rf"\s*(?P<unit>{_UNITS[quantity]})(?!\w)"
+    for pattern in (
+        rf"\b{quantity}\s*[=:]?\s*{_NUMBER}(?:{unit})?",
+        rf"(?<![\w.,]){_NUMBER}{unit}",
+    ):
+        if match := re.search(pattern, text, re.IGNORECASE):
+            spelled = (match["unit"] or "").lower().replace(" ", "")
+            return float(match["number"].replace(",", ".")), _SAME_UNIT.get(spelled, spelled)
+    return None
+
+
+def _number(value: object, what: str) -> float:
+    try:
+        number = float(str(value).replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not abs(number) < 1e12:
+        raise MyoshiftError(f"{what} is {value!r}: give a number")
+    return number
+
+
+def _table_rows(path: Path) -> list[list[str]] | None:
+    """The cells of a CSV or xlsx file whose first row has "file"; None for any other file."""
+    if not path.is_file():
+        return None
+    if path.suffix.lower() == ".xlsx":
+        openpyxl = require("openpyxl", extra="files", purpose="reading xlsx")
+        try:
+            with path.open("rb") as workbook:
+                cells = list(openpyxl.load_workbook(workbook, data_only=True).worksheets[0].values)
+        except (BadZipFile, KeyError, ValueError, SyntaxError) as error:
+            raise MyoshiftError(f"{path} is no xlsx file ({error}): save it again") from None
+        rows = [["" if cell is None else str(cell) for cell in row] for row in cells]
+        return rows if rows and "file" in (cell.strip().lower() for cell in rows[0]) else None
+    with path.open("rb") as table:
+        start = table.read(_HEADER_BYTES)
+    encoding = "utf-16" if start[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    header = re.split(r"[\r\n]", start.decode(encoding, errors="replace"))[0]
+    delimiter = max(",;\t", key=header.count)
+    if "file" not in (cell.strip(' "').lower() for cell in header.split(delimiter)):
+        return None
+    try:
+        with path.open(encoding=encoding, newline="") as table:
+            return list(csv.reader(table, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except (UnicodeError, csv.Error) as error:
+        raise MyoshiftError(f"cannot read {path} ({error}): save it as CSV in UTF-8") from None
