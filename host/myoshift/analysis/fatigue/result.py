@@ -135,6 +135,7 @@ class ChannelAnalysis:
         pattern: What amplitude and spectrum show together; ``pattern_reason`` is its sentence.
         mains_hz: The hum that was removed: 50, 60 or None.
         active_s: Seconds of signal that entered the trends.
+        feature_trends: A line through each further feature that was asked for.
     """
 
     channel: Channel
@@ -153,6 +154,7 @@ class ChannelAnalysis:
     mains_hz: int | None
     active_s: float
     settings: Settings
+    feature_trends: dict[str, Trend | None] = field(default_factory=dict, repr=False)
 
     @property
     def name(self) -> str:
@@ -172,6 +174,9 @@ class ChannelAnalysis:
                 "rms": _trend_json(self.rms, ""),
                 "cycle_max_mnf": _trend_json(self.cycle_max_mnf, "_hz"),
                 "cycle_max_mdf": _trend_json(self.cycle_max_mdf, "_hz"),
+                "features": {
+                    name: _trend_json(trend, "") for name, trend in self.feature_trends.items()
+                },
                 "pattern": self.pattern,
                 "flags": [flag.name for flag in self.flags],
                 "advice": {flag.name: f"{flag.finding} {flag.advice}" for flag in self.flags},

@@ -1,0 +1,181 @@
+"""What is wrong with a signal, and what to do about it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from myoshift.analysis.fatigue.activity import Activity, runs_of
+from myoshift.analysis.fatigue.measure import Measurement
+from myoshift.analysis.fatigue.result import QualityFlag
+from myoshift.analysis.fatigue.screening import Screening
+from myoshift.analysis.fatigue.segments import Segments
+from myoshift.core.arrays import Bools
+from myoshift.core.flags import WindowFlag
+
+_MIN_RATE_HZ = 400  # under it, half of a fresh muscle's spectrum is missing or folded back
+_GOOD_RATE_HZ = 900
+_MOSTLY = 0.5
+_MAX_CLIPPED_SHARE = 1 / 3
+_MAX_HUM_SHARE = 0.99
+_MAX_UNREMOVED_HUM_SHARE = 0.1  # this much moves MNF by about 5 %
+_MAX_MAINS_REGION_SHARE = 0.75
+_MIN_REACH = 1.7  # in SD from the mean: Gaussian noise 2.5, rectified 1.3, a sine 1.4
+_MIN_FRESH_MNF_HZ = 52
+_ENVELOPE_RATIO = 4
+_WEAK_RATIO = 4
+
+_USE_RAW = "Record the sensor's raw EMG output, with a band of about 20 to 450 Hz."
+
+
+def check_rate(fs: float) -> list[QualityFlag]:
+    """The flag for a sample rate that cuts into the EMG band, if it does."""
+    if fs >= _GOOD_RATE_HZ:
+        return []
+    finding = f"A rate of {fs:g} Hz holds nothing above {fs / 2:g} Hz, but EMG reaches 450 Hz."
+    advice = "Record at 1000 Hz or more, or correct --fs."
+    return [QualityFlag("low-rate", finding, advice, fs < _MIN_RATE_HZ)]
+
+
+def check_signal(
+    measurement: Measurement, activity: Activity, segments: Segments
+) -> list[QualityFlag]:
+    """Every flag that the signal earns, root causes first."""
+    screening = measurement.screening
+    if not len(screening["power"]):
+        return []
+    working = segments.working & (screening["power"] > 0)
+    flags = list(_dead_stretches(screening, segments))
+    if working.any():
+        if screening.has_samples:
+            flags += _hum(measurement, working)
+            flags += _clipping(screening, working)
+        else:
+            flags += _board_flags(segments)
+        if not any(flag.blocking for flag in flags):
+            flags += _not_emg(screening, working)
+        flags += _weakness(screening, activity, working)
+    flags += _movement(screening, activity, working)
+    if segments.left_out:
+        times = ", ".join(f"{span.time_s:.0f}" for span in segments.left_out[:5])
+        finding = f"Activity far from the exercise (at {times} s) is left out of the trend."
+        flags.append(QualityFlag("stray-activity", finding, "If it belongs, use --markers-from."))
+    return flags
+
+
+def _percent(share: float) -> str:
+    return "under 1 %" if share < 0.01 else f"{100 * share:.0f} %"
+
+
+def _dead_stretches(screening: Screening, segments: Segments) -> Iterator[QualityFlag]:
+    missing = np.isnan(screening["power"])
+    if missing.any():
+        yield QualityFlag(
+            "gaps",
+            f"Gaps in {len(runs_of(missing))} place(s) cost {_percent(missing.mean())} of the time.",
+            "Windows that touch a gap are left out; check the cable or radio link.",
+            bool(missing.all()),
+        )
+    flat = (screening["power"] == 0).mean()
+    flat = max(flat, (segments.windows["flags"] & WindowFlag.FLAT != 0).sum() / _rows(segments))
+    if flat:
+        yield QualityFlag(
+            "flat",
+            f"The input is flat or railed for {_percent(flat)} of the time.",
+            "Check the electrodes, the leads and the amplifier's supply.",
+            not segments.windows["used"].any(),
+        )
+
+
+def _rows(segments: Segments) -> int:
+    return max(len(segments.windows["flags"]), 1)
+
+
+def _hum(measurement: Measurement, working: Bools) -> Iterator[QualityFlag]:
+    screening = measurement.screening
+    hum = screening["hum_power"][working]
+    share = float(np.mean(hum / (hum + screening["power"][working])))
+    left = screening["mains_share"][working].mean() > _MAX_MAINS_REGION_SHARE
+    advice = "Renew the electrodes, check the reference lead, and move away from mains cables."
+    if (hz := measurement.unremoved_mains_hz) and share > _MAX_UNREMOVED_HUM_SHARE:
+        finding = f"{hz} Hz hum holds {_percent(share)} of the power and was not removed."
+        yield QualityFlag("hum", finding, "Use --mains auto.", blocking=True)
+    elif (hz := measurement.mains_hz) and (share > _MAX_HUM_SHARE or left):
+        yield QualityFlag("hum", f"The signal is little but {hz} Hz hum.", advice, blocking=True)
+    elif hz and share > _MOSTLY:
+        finding = f"{hz} Hz hum held {_percent(share)} of the power before it was removed."
+        yield QualityFlag("hum", finding, advice)
+
+
+def _clipping(screening: Screening, working: Bools) -> Iterator[QualityFlag]:
+    share = float(screening["clipped_share"][working].mean())
+    if share:
+        yield QualityFlag(
+            "clipping",
+            f"Clipping hits {_percent(share)} of the samples in contractions, and raises MNF.",
+            "Lower the gain.",
+            share > _MAX_CLIPPED_SHARE,
+        )
+
+
+def _board_flags(segments: Segments) -> Iterator[QualityFlag]:
+    """A log says which windows had hum or clipping, but not how much."""
+    bits = segments.windows["flags"][segments.windows["used"]]
+    if not len(bits):
+        return
+    if (share := np.mean(bits & WindowFlag.HUM != 0)) > _MOSTLY:
+        finding = f"Hum outweighed the EMG in {_percent(share)} of the active windows."
+        yield QualityFlag("hum", finding, "Renew the electrodes and check the reference lead.")
+    if share := np.mean(bits & WindowFlag.CLIPPED != 0):
+        finding = f"Clipping hits {_percent(share)} of the active windows, and raises MNF."
+        yield QualityFlag("clipping", finding, "Lower the gain.")
+
+
+def _not_emg(screening: Screening, working: Bools) -> Iterator[QualityFlag]:
+    # The upper quartile, because a spent muscle may well end lower.
+    is_slow = np.nanpercentile(screening["mnf_hz"][working], 75) < _MIN_FRESH_MNF_HZ
+    is_noise = screening.is_noise(working)
+    finding = None
+    if screening.has_samples:
+        near, far = sorted(np.median(screening[n][working]) for n in ("reach_up", "reach_down"))
+        slow_ratio = screening["slow_power"][working].sum() / screening["power"][working].sum()
+        if slow_ratio > _ENVELOPE_RATIO and (is_slow or is_noise):
+            finding = "Nearly all power lies under 20 Hz, as in an envelope output."
+        elif slow_ratio < 1 and far < _MIN_REACH:
+            finding = "The signal is a steady tone, as from a generator."
+        elif slow_ratio < 1 and near < _MIN_REACH and far > 1.5 * near:
+            finding = "The signal swings to one side only, as a rectified output or an ECG does."
+    if is_slow and not finding:
+        finding = "There is little power above 50 Hz, as behind an ECG module's 40 Hz filter."
+    if finding:
+        yield QualityFlag("not-raw-emg", finding, _USE_RAW, blocking=True)
+    elif is_noise:
+        yield QualityFlag(
+            "noise",
+            "The spectrum does not fall towards the top of the band: this is noise, not EMG.",
+            "Check that the electrodes are on the muscle, that it contracts, and that --fs is right.",
+            blocking=True,
+        )
+
+
+def _weakness(screening: Screening, activity: Activity, working: Bools) -> Iterator[QualityFlag]:
+    if activity.resting.any():
+        power = screening["power"]
+        ratio = np.sqrt(np.median(power[working]) / power[activity.resting].mean())
+        if ratio < _WEAK_RATIO:
+            yield QualityFlag(
+                "weak-signal",
+                f"Contractions are only {ratio:.1f} times as strong as the signal between them.",
+                "Clean the skin, put the electrodes on the muscle's belly, and relax fully at rest.",
+            )
+
+
+def _movement(screening: Screening, activity: Activity, working: Bools) -> Iterator[QualityFlag]:
+    advice = "Tape down the leads and the electrodes."
+    share = activity.artefact[working].mean() if working.any() else 0
+    if share or (activity.artefact.any() and not working.any()):
+        finding = f"Movement or sudden bursts spoil {_percent(share)} of the active time."
+        yield QualityFlag("artefact", finding, advice, bool(share > _MOSTLY))
+    elif screening.has_samples and working.any():
+        if np.median(screening["slow_power"][working] / screening["power"][working]) > 1:
+            finding = "There is more power under 20 Hz than in the EMG band."
+            yield QualityFlag("artefact", finding, advice)

@@ -1,0 +1,86 @@
+"""The rule that turns trends and quality flags into a verdict."""
+
+from collections.abc import Sequence
+
+from myoshift.analysis.fatigue.result import Pattern, QualityFlag, Trend, Verdict
+
+MIN_ACTIVE_S = 5.0
+MIN_FALL_PCT = 4.0  # a steady muscle's MNF drifts by a few % with force and posture alone
+RULED_OUT_FALL_PCT = 10.0  # where a board raises its alert
+_MIN_RMS_CHANGE_PCT = 10.0
+
+_PATTERNS: dict[tuple[int, int], tuple[Pattern, str]] = {
+    (-1, 1): ("fatigue", "The spectrum fell while the amplitude rose, as in fatigue."),
+    (-1, 0): ("fatigue", "The spectrum fell with no clear change of amplitude, as in fatigue."),
+    (-1, -1): (
+        "less force",
+        "Spectrum and amplitude both fell: less force, whether from fatigue or from easing off.",
+    ),
+    (0, 1): ("more force", "The amplitude rose with no clear change of spectrum: more force."),
+    (0, 0): ("steady", "Neither spectrum nor amplitude clearly changed."),
+    (0, -1): ("less force", "The amplitude fell with no clear change of spectrum: less force."),
+    (1, 1): ("more force", "Spectrum and amplitude both rose, as with more force."),
+    (1, 0): ("recovery", "The spectrum rose with no clear change of amplitude, as in recovery."),
+    (1, -1): ("recovery", "The spectrum rose while the amplitude fell, as in recovery."),
+}
+
+
+def direction(trend: Trend, min_change_pct: float = MIN_FALL_PCT) -> int:
+    """-1 or 1 for a change that is both beyond chance and large enough to matter; else 0."""
+    low, high = trend.slope_ci95
+    if abs(trend.change) < min_change_pct / 100 * trend.initial:
+        return 0
+    return (low > 0) - (high < 0)
+
+
+def decide(
+    mnf: Trend | None,
+    mdf: Trend | None,
+    flags: Sequence[QualityFlag],
+    active_s: float,
+    bias_pct: dict[str, float],
+) -> tuple[Verdict, str]:
+    """Give the verdict and its reason.
+
+    ``bias_pct`` is how much of MNF's change each named fault of the signal could account for.
+    """
+    for flag in flags:
+        if flag.blocking:
+            return "inconclusive", flag.finding
+    if mnf is None or mdf is None or active_s < MIN_ACTIVE_S:
+        if active_s >= MIN_ACTIVE_S:
+            return (
+                "inconclusive",
+                "The contractions hold too few windows of this length for a line.",
+            )
+        return "inconclusive", (
+            f"There are only {int(10 * active_s) / 10} s of usable contraction, "
+            f"and a verdict needs {MIN_ACTIVE_S:.0f} s."
+        )
+    low_pct, high_pct = mnf.change_ci95_pct
+    change = (
+        f"MNF {'fell' if mnf.slope < 0 else 'rose'} by {abs(mnf.change_pct):.1f} % "
+        f"in {mnf.end_s - mnf.start_s:.0f} s (95 % interval {low_pct:+.1f} to {high_pct:+.1f} %)"
+    )
+    if not mnf.initial > 0:
+        return "inconclusive", "MNF changes too unevenly for a line to describe it."
+    if direction(mnf) < 0:
+        if mdf.slope >= 0:
+            return "inconclusive", f"{change}, but MDF did not fall."
+        for fault, bias in bias_pct.items():
+            if mnf.change_pct - bias > -MIN_FALL_PCT and bias < mnf.change_pct / 4:
+                return "inconclusive", f"{change}, but {fault} could account for that."
+        return "fatigue", f"{change}, and MDF fell too."
+    if mnf.change_pct <= -MIN_FALL_PCT or low_pct <= -RULED_OUT_FALL_PCT:
+        return "inconclusive", f"{change}, which neither shows fatigue nor rules it out."
+    for fault, bias in bias_pct.items():
+        if low_pct - bias <= -RULED_OUT_FALL_PCT and bias > MIN_FALL_PCT / 2:
+            return "inconclusive", f"{change}, but {fault} could hide a fall."
+    return "no-fatigue", f"{change}, which rules out a fall of {RULED_OUT_FALL_PCT:.0f} %."
+
+
+def joint_pattern(mnf: Trend | None, rms: Trend | None, is_sound: bool) -> tuple[Pattern, str]:
+    """What spectrum and amplitude show together."""
+    if mnf is None or rms is None or not is_sound:
+        return "unclear", "The signal is too short or too poor to compare spectrum and amplitude."
+    return _PATTERNS[direction(mnf), direction(rms, _MIN_RMS_CHANGE_PCT)]

@@ -1,0 +1,190 @@
+"""``myoshift analyze``: did the muscle fatigue?"""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rich import progress as bars
+
+import myoshift
+from myoshift.analysis.fatigue import tables
+from myoshift.analysis.fatigue.analyze import analyze
+from myoshift.analysis.fatigue.batch import Progress, analyze_files
+from myoshift.analysis.fatigue.marker_file import read_markers
+from myoshift.analysis.fatigue.result import Analysis
+from myoshift.cli import options
+from myoshift.cli.output import print_json
+from myoshift.core.arrays import Columns
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import check_output
+from myoshift.formats.reading import read
+from myoshift.formats.tables import check_table_output, write_pieces, write_table
+from myoshift.spectra.catalogue import choose_features
+from myoshift.views import console
+from myoshift.views.verdict import print_summary, print_verdict
+
+_TABLES = {
+    "windows": tables.windows_tables,
+    "contractions": tables.contraction_tables,
+    "biopac": tables.biopac_tables,
+}
+_BAD_INPUT = 2
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's flags."""
+    parser.add_argument("files", nargs="+", metavar="FILE", help="sessions or other recordings")
+    options.add_json(parser)
+    parser.add_argument("--details", action="store_true", help="also print each contraction")
+    options.add_features(parser)
+    options.add_reading(parser)
+
+    part = parser.add_argument_group("what to analyse (default: the contractions that are found)")
+    part.add_argument("--start", type=float, metavar="S", help="skip what is before this second")
+    part.add_argument("--end", type=float, metavar="S", help="skip what is after this second")
+    rows = part.add_mutually_exclusive_group()
+    rows.add_argument("--epoch", type=_seconds, metavar="S", help="tabulate by epochs of S seconds")
+    rows.add_argument("--markers", action="store_true", help="go by the recording's markers")
+    rows.add_argument("--markers-from", metavar="CSV", help="go by a table of start_s,end_s,label")
+    options.add_host_spectrum(parser)
+
+    files = parser.add_argument_group("tables to write, as .csv or .xlsx")
+    files.add_argument("--windows", metavar="OUT.csv", help="a row per window")
+    files.add_argument("--contractions", metavar="OUT.csv", help="a row per contraction or epoch")
+    files.add_argument("--biopac", metavar="OUT.csv", help="the same rows, with BIOPAC's measures")
+    files.add_argument("--summary", metavar="OUT.csv", help="a row per file and channel")
+    options.add_report(parser)
+    options.add_force(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Analyse every file. The status is 2 if any could not be analysed, whatever the verdicts."""
+    _check_outputs(args)
+    choose_features(args.features)
+    settings = options.given(args, *options.HOST_SPECTRUM, "features", "start", "end", "epoch")
+    settings["markers"] = read_markers(args.markers_from) if args.markers_from else args.markers
+    several = len(args.files) > 1
+
+    def analyze_one(path: str, progress: Progress) -> Analysis:
+        recording = read(path, fs=args.fs, channel=args.channel)
+        everything = range(1, len(recording.channels) + 1)
+        return analyze(recording, channel=everything, progress=progress, **settings)
+
+    summary: list[dict[str, Any]] = []
+    kept: list[Analysis] = []
+    pieces: dict[str, list[Columns]] = {name: [] for name in _TABLES if getattr(args, name)}
+    with (
+        _progress_bar(args) as progress,
+        closing(analyze_files(args.files, analyze_one, progress)) as outcomes,
+    ):
+        for path, outcome in outcomes:
+            summary += tables.summary_rows(path, outcome)
+            if isinstance(outcome, MyoshiftError):
+                if not several:
+                    raise outcome
+                _tell_failure(path, outcome, args.json)
+                continue
+            _tell_notices(outcome, f"{path}: " if several else "")
+            if args.json:
+                print_json(outcome.to_json())
+            for name, collected in pieces.items():
+                collected += [
+                    {"file": np.full(len(part["channel"]), path, object), **part}
+                    if several
+                    else part
+                    for part in _TABLES[name](outcome)
+                ]
+            if args.report or args.details or not several:
+                kept.append(outcome)
+    if not args.json:
+        _print_results(args, kept, summary)
+    _write_outputs(args, kept, summary, pieces)
+    return _BAD_INPUT if any(row["verdict"] == "error" for row in summary) else 0
+
+
+def _seconds(text: str) -> float:
+    return options.positive(text.removesuffix("s"))
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    sources = [*args.files, args.markers_from] if args.markers_from else args.files
+    taken = {Path(path).resolve() for path in sources}
+    for name, path in options.given(args, *_TABLES, "summary", "report").items():
+        if Path(path).resolve() in taken:
+            raise MyoshiftError(f"{path} is already an input or output: give --{name} another name")
+        taken.add(Path(path).resolve())
+        (check_output if name == "report" else check_table_output)(path, force=args.force)
+
+
+@contextmanager
+def _progress_bar(args: argparse.Namespace) -> Iterator[Progress]:
+    terminal = console.progress()
+    # JSON for several files is printed as it comes, and would tear a bar on the same screen.
+    is_torn = args.json and console.results().is_terminal and len(args.files) > 1
+    with bars.Progress(
+        bars.TextColumn("analysing"),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeRemainingColumn(),
+        console=terminal,
+        transient=True,
+        redirect_stdout=False,
+        disable=is_torn or not terminal.is_terminal,
+    ) as bar:
+        task = bar.add_task("", total=1)
+
+        def advance(share: float) -> None:
+            bar.update(task, completed=share, visible=share < 1, refresh=share >= 1)
+
+        yield advance
+
+
+def _tell_failure(path: str, error: MyoshiftError, as_json: bool) -> None:
+    console.warn(str(error) if path in str(error) else f"{path}: {error}")
+    if as_json:
+        print_json({"file": path, "error": str(error), "fs": None, "channels": []})
+
+
+def _tell_notices(analysis: Analysis, prefix: str) -> None:
+    for notice in (*analysis.recording.notices, *analysis.notices):
+        text = notice.removeprefix("warning: ")
+        (console.notice if text == notice else console.warn)(prefix + text)
+
+
+def _print_results(
+    args: argparse.Namespace, analyses: list[Analysis], summary: list[dict[str, Any]]
+) -> None:
+    if len(args.files) == 1:
+        print_verdict(analyses[0], contractions=args.details)
+        return
+    for analysis in analyses if args.details else ():
+        console.results().print(console.plain(analysis.recording.source), style="underline")
+        print_verdict(analysis, contractions=True)
+        console.results().print()
+    print_summary(summary)
+
+
+def _write_outputs(
+    args: argparse.Namespace,
+    analyses: list[Analysis],
+    summary: list[dict[str, Any]],
+    pieces: dict[str, list[Columns]],
+) -> None:
+    for name, parts in pieces.items():
+        if parts:
+            # A board's log has other columns than a recording has.
+            headings = list(dict.fromkeys(heading for part in parts for heading in part))
+            aligned = (
+                {each: part.get(each, [None] * len(part["channel"])) for each in headings}
+                for part in parts
+            )
+            write_pieces(getattr(args, name), aligned, force=args.force)
+    if args.summary:
+        columns = {heading: [row[heading] for row in summary] for heading in summary[0]}
+        write_table(args.summary, columns, force=args.force)
+    if args.report and analyses:
+        subject = analyses if len(args.files) > 1 else analyses[0]
+        myoshift.report(subject, args.report, force=args.force)
