@@ -21,18 +21,28 @@ _RATE_STEPS = 5000
 
 class Meter:
     def __init__(self, settings: "Settings", rate_millihz: int) -> None:
-        self._settings = settings
+        self._mains_setting: str = settings["mains"]
         self._channels: int = settings["channels"]
         self._values = messages.value_count(settings["extras"])
         self._layout = messages.channel_layout(self._values)
         self._channel_bytes = struct.calcsize(self._layout)
-        self._mains = [Mains(settings["mains"]) for _ in range(self._channels)]
+        overlap = settings["window"] // settings["hop"]
+        self._mains = [Mains(settings["mains"], overlap) for _ in range(self._channels)]
         self._payload = bytearray(_HEADER_BYTES + self._channels * self._channel_bytes)
-        self._plan(rate_millihz)
+        self.rate_millihz = rate_millihz
+        self.kernel = kernels.create(
+            settings["kernel"],
+            settings["window"],
+            settings["taper"],
+            tuple(settings["band"]),
+            rate_millihz,
+            settings["extras"],
+        )
 
     def follow_rate(self, rate_millihz: int) -> None:
         if abs(rate_millihz - self.rate_millihz) > self.rate_millihz // _RATE_STEPS:
-            self._plan(rate_millihz)
+            self.rate_millihz = rate_millihz
+            self.kernel.set_rate(rate_millihz)
 
     def measure(self, samples: "array[int]", channel: int, window_flags: int) -> None:
         """Measure one channel into its place in the payload."""
@@ -64,19 +74,7 @@ class Meter:
 
     def time_us(self, samples: "array[int]") -> int:
         """How long the kernel takes over one channel of ``samples``."""
-        mains = Mains(self._settings["mains"])
+        mains = Mains(self._mains_setting)
         started = time.ticks_us()
         self.kernel.measure(samples, 0, self._channels, mains)
         return time.ticks_diff(time.ticks_us(), started)
-
-    def _plan(self, rate_millihz: int) -> None:
-        settings = self._settings
-        self.rate_millihz = rate_millihz
-        self.kernel = kernels.create(
-            settings["kernel"],
-            settings["window"],
-            settings["taper"],
-            tuple(settings["band"]),
-            rate_millihz,
-            settings["extras"],
-        )

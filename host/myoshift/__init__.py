@@ -9,18 +9,25 @@ __version__ = VERSION
 
 # Loaded on first use, so that `myoshift --help` and the pytest plugin never import numpy.
 _HOMES = {
+    "Calibration": "analysis.force.calibration",
     "Channel": "core.recording",
     "Marker": "core.recording",
     "MyoshiftError": "core.errors",
     "Recording": "core.recording",
     "WindowFlag": "core.flags",
     "analyze": "analysis.fatigue.analyze",
+    "bench": "benchtop.bench",
+    "check": "capture.check",
     "export": "formats.export",
     "features": "spectra.table",
+    "figures": "views.figures.catalogue",
     "force": "analysis.force.force",
+    "install": "device.install",
     "read": "formats.reading",
     "record": "capture.record",
     "report": "views.report.write",
+    "reproduce": "papers.reproduce",
+    "stream": "capture.stream",
     "synthetic_emg": "spectra.synthetic",
     "validate": "validation.session",
 }

@@ -15,6 +15,7 @@ MAX_CHANNELS = 3
 MIN_WINDOW = 64
 MAX_WINDOW = 1024
 MIN_HOP = 8
+MIN_HUM_WINDOW = 128  # in a shorter one the harmonics run together
 
 DEFAULTS: "Settings" = {
     "channels": 1,
@@ -57,6 +58,8 @@ def resolve(changes: "Settings", base: "Settings" = DEFAULTS) -> "Settings":
         if not isinstance(settings[name], bool):
             raise ValueError("%s must be true or false" % name)
     _check_band(settings["band"], settings["window"])
+    if settings["mains"] in ("50", "60") and settings["window"] < MIN_HUM_WINDOW:
+        raise ValueError("removing hum needs a window of %d or more" % MIN_HUM_WINDOW)
     return settings
 
 

@@ -16,9 +16,14 @@ def positive(text: str) -> float:
     return value
 
 
-def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+def names(text: str) -> list[str]:
+    """Parse a list that commas separate."""
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def given(args: argparse.Namespace, *flags: str) -> dict[str, Any]:
     """The named flags that the user set, as keyword arguments. The API owns the defaults."""
-    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    return {name: getattr(args, name) for name in flags if getattr(args, name) is not None}
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -73,19 +78,36 @@ def add_features(parser: argparse.ArgumentParser) -> None:
     """Add ``--features``, which parses to a list of names."""
     parser.add_argument(
         "--features",
-        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        type=names,
         metavar="A,B,...",
         help="further per-window features, such as pkf,ttp,wl, or all",
     )
 
 
+BOARD_SETTINGS = (*SPECTRUM, "kernel", "channels")
+
+
+def add_board_settings(parser: argparse.ArgumentParser) -> None:
+    """Add the flags named in `BOARD_SETTINGS`."""
+    parser.add_argument("--channels", type=int, metavar="N", help="inputs to read: 1, 2 or 3")
+    add_spectrum(parser).add_argument(
+        "--kernel", choices=["ulab", "integer"], help="default: ulab, where the board has it"
+    )
+
+
+PORT = ("port", "baud")
+
+
 def add_port(parser: argparse.ArgumentParser) -> None:
-    """Add ``--port``."""
+    """Add the flags named in `PORT`."""
     parser.add_argument(
         "--port",
         metavar="P",
         help="a serial port or pyserial URL, 'virtual', or 'emulated:IMAGE.uf2' "
         "(default: the board found on USB)",
+    )
+    parser.add_argument(
+        "--baud", type=int, metavar="N", help="for a UART or Bluetooth module (default: 115200)"
     )
 
 

@@ -25,7 +25,9 @@ def find_port() -> str:
         if len(found) == 1:
             return found[0]
         if found:
-            raise MyoshiftError(f"several boards are on USB ({', '.join(found)}): choose with --port")
+            raise MyoshiftError(
+                f"several boards are on USB ({', '.join(found)}): choose with --port"
+            )
     raise MyoshiftError(
         "no board is on USB: plug one in with a cable that carries data, name its port with "
         "--port, or try --port virtual"

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from myoshift.core.arrays import Counts, Floats
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.recording import Channel, Recording
+from myoshift.device import front_end
 from myoshift.spectra.synthetic import synthetic_emg
 from myoshift_shared.flags import ADC_COUNTS
 from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
@@ -92,3 +93,11 @@ def _replay_channel(channel: Channel) -> Floats:
     centred = resample(np.where(known, samples - samples[known].mean(), 0), channel.fs)
     peak = np.abs(centred).max()
     return centred * (_REPLAY_PEAK_COUNTS / peak) if np.ptp(samples[known]) else centred
+
+
+def through_our_front_end(offset_counts: Floats) -> Counts:
+    """What the ADC reads when the simulated front end, not an ideal one, amplifies a signal."""
+    counts_per_volt = ADC_COUNTS / front_end.SUPPLY_VOLTS
+    electrode_volts = offset_counts / counts_per_volt / front_end.GAIN
+    volts = [front_end.through_front_end(column, RATE_HZ) for column in electrode_volts.T]
+    return quantise(np.column_stack(volts) * counts_per_volt - MID_SCALE)

@@ -1,0 +1,112 @@
+"""Records a board into a session file."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from myoshift.capture.acquisition import Acquisition, Event, Mark
+from myoshift.capture.options import RunOptions, acquire
+from myoshift.capture.timeline import Gap
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike, check_output
+from myoshift.core.recording import Recording
+from myoshift.device.packets import Samples, Window
+from myoshift.store.reading import read_session
+from myoshift.store.writing import SessionWriter
+
+Watcher = Callable[[Acquisition], AbstractContextManager[Callable[[Event], None]]]
+"""Opens a view of a recording. What it yields gets every event, and must return quickly."""
+
+
+def record(
+    output: PathLike, *, note: str | Sequence[str] = (), force: bool = False, **options: Any
+) -> Recording:
+    """Record into the session file ``output`` until the end or Ctrl-C, and return what it holds.
+
+    The keyword arguments are the flags of ``myoshift record``: ``port``, ``seconds``,
+    ``replay``, ``speed``, ``window`` and so on.
+    """
+    return record_session(output, RunOptions(**options), note=note, force=force)
+
+
+def record_session(
+    output: PathLike,
+    options: RunOptions,
+    *,
+    note: str | Sequence[str] = (),
+    force: bool = False,
+    watchers: Sequence[Watcher] = (),
+) -> Recording:
+    """`record`, with views that follow along."""
+    target = check_output(output, force=force)
+    replay = options.replay.source if isinstance(options.replay, Recording) else options.replay
+    if replay and target.exists() and Path(replay).exists() and target.samefile(replay):
+        raise MyoshiftError(f"{target} is the file being replayed: record to another")
+    with acquire(options) as acquisition, ExitStack() as stack:
+        # Views first: one that cannot start must not cost the user the file that --force replaces.
+        notify = [stack.enter_context(watcher(acquisition)) for watcher in watchers]
+        writer = stack.enter_context(
+            SessionWriter(target, board=acquisition.board, names=acquisition.names, force=force)
+        )
+        writer.set_detail("notes", [note] if isinstance(note, str) else list(note))
+        if acquisition.connection.simulated:
+            replayed = f"replay of {Path(replay or 'samples').name}"
+            writer.set_detail("signal", "synthetic EMG" if replay is None else replayed)
+        stack.enter_context(_stop_on_signals(acquisition))
+        stack.callback(_store_summary, writer, acquisition)
+        for event in acquisition.events():
+            _store(writer, event, acquisition)
+            for watch in notify:
+                watch(event)
+    return read_session(target)
+
+
+def _store(writer: SessionWriter, event: Event, acquisition: Acquisition) -> None:
+    if isinstance(event, Samples):
+        writer.add_samples(event.first_sample, event.counts)
+    elif isinstance(event, Window):
+        writer.add_window(event.first_sample, event.rate_hz, event.channels)
+    elif isinstance(event, Gap):
+        writer.add_gap(event.first_sample, event.past_sample, event.reason)
+    elif isinstance(event, Mark):
+        writer.add_marker(event.sample, event.text)
+    elif event is acquisition.status:
+        _store_summary(writer, acquisition)  # each second, so that a killed recording has it too
+    writer.commit_if_due()
+
+
+def _store_summary(writer: SessionWriter, acquisition: Acquisition) -> None:
+    status, host_rate_hz = acquisition.status, acquisition.clock.rate_hz()
+    writer.set_detail("fs", acquisition.fs)
+    writer.set_detail(
+        "link",
+        {
+            "lost_frames": acquisition.lost_frames,
+            "missing_samples": acquisition.timeline.missing_samples,
+            "missing_windows": acquisition.timeline.missing_windows,
+            "late_samples": status.late_samples if status else 0,
+            "skew_ppm": host_rate_hz and round(1e6 * (host_rate_hz / acquisition.fs - 1)),
+        },
+    )
+
+
+@contextmanager
+def _stop_on_signals(acquisition: Acquisition) -> Iterator[None]:
+    """Let Ctrl-C, or a polite kill, end the recording between two packets."""
+    numbers = [getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    previous = {
+        number: signal.signal(number, lambda *_: acquisition.stop())
+        for number in numbers
+        # One that is ignored, as under nohup, stays ignored.
+        if number
+        and threading.current_thread() is threading.main_thread()
+        and signal.getsignal(number) is not signal.SIG_IGN
+    }
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,61 @@
+"""``myoshift demo``."""
+
+import argparse
+import itertools
+from pathlib import Path
+
+import myoshift
+from myoshift.cli import options
+from myoshift.core.files import atomic_output, check_output
+
+_SECONDS = 60
+_SPEED = 15  # slow enough to watch the terminal view
+_PLOT_DPI = 150
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="SESSION",
+        help="the session file; the plot goes beside it (default: a new myoshift-demo.myo)",
+    )
+    parser.add_argument("--speed", metavar="N|max", help=f"times real time (default: {_SPEED})")
+    options.add_force(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from myoshift.capture.options import RunOptions
+    from myoshift.capture.record import record_session
+    from myoshift.views import console
+    from myoshift.views.checks import print_validation
+    from myoshift.views.recording import print_link_summary, terminal_view
+    from myoshift.views.verdict import print_verdict
+
+    output = Path(args.output) if args.output else _unused_name()
+    plot = check_output(
+        output.with_name(output.name.removesuffix(".myo") + ".png"), force=args.force
+    )
+    console.notice(f"A synthetic {_SECONDS} s hold, through the real firmware on a virtual board.")
+    session = record_session(
+        output,
+        RunOptions(port="virtual", seconds=_SECONDS, speed=args.speed or _SPEED, name="synthetic"),
+        force=args.force,
+        watchers=[terminal_view],
+    )
+    print_link_summary(session)
+    validation = myoshift.validate(session)
+    print_validation(validation)
+    console.results().print()
+    analysis = myoshift.analyze(session)
+    print_verdict(analysis)
+    with atomic_output(plot, force=args.force) as scratch:
+        next(iter(myoshift.figures(analysis).values())).savefig(scratch, dpi=_PLOT_DPI)
+    console.notice(f"Saved the plot to {plot}.")
+    return 0 if validation.passed else 1
+
+
+def _unused_name() -> Path:
+    """The demo can be run again and again without replacing anything."""
+    stems = itertools.chain(["myoshift-demo"], (f"myoshift-demo-{n}" for n in itertools.count(2)))
+    return next(Path(f"{stem}.myo") for stem in stems if not any(Path().glob(f"{stem}.*")))

@@ -1,0 +1,30 @@
+"""``myoshift validate``."""
+
+import argparse
+
+import myoshift
+from myoshift.cli import options
+from myoshift.cli.output import print_json
+from myoshift.core.files import check_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("session", metavar="SESSION", help="a file made by 'myoshift record'")
+    options.add_json(parser)
+    options.add_report(parser)
+    options.add_force(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from myoshift.views.checks import print_validation
+
+    if args.report:
+        check_output(args.report, force=args.force)
+    result = myoshift.validate(args.session)
+    if args.json:
+        print_json(result.to_json())
+    else:
+        print_validation(result)
+    if args.report:
+        myoshift.report(result, args.report, force=args.force)
+    return 0 if result.passed else 1

@@ -1,0 +1,48 @@
+"""From the flags of a command to the settings that a board takes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.spectra.plan import to_samples
+from myoshift_shared import settings
+from myoshift_shared.messages import BASIC_VALUES, VALUE_NAMES
+
+_FEATURES = [name.removesuffix("_hz") for name in VALUE_NAMES]
+
+
+def board_settings(
+    *,
+    window: int | str | None = None,
+    hop: int | str | None = None,
+    band: Sequence[float] | None = None,
+    mains: str | int | None = None,
+    features: Sequence[str] | None = None,
+    **others: Any,
+) -> dict[str, Any]:
+    """The settings that were asked for, checked before any board is opened. None is not asking."""
+    asked = {
+        **others,
+        "window": None if window is None else to_samples(window, settings.RATE_HZ, "window"),
+        "hop": None if hop is None else to_samples(hop, settings.RATE_HZ, "hop"),
+        "band": None if band is None else [int(hz) if hz % 1 == 0 else hz for hz in band],
+        "mains": None if mains is None else str(mains),
+        "extras": None if features is None else _needs_extras(features),
+    }
+    changes = {name: value for name, value in asked.items() if value is not None}
+    try:
+        settings.resolve(changes)
+    except ValueError as error:
+        raise MyoshiftError(f"a board cannot do that: {error}") from None
+    return changes
+
+
+def _needs_extras(features: Sequence[str]) -> bool:
+    names = [features] if isinstance(features, str) else features
+    wanted = {name.lower().removesuffix("_hz") for name in names}
+    if unknown := sorted(wanted - {"all", *_FEATURES}):
+        raise MyoshiftError(
+            f"a board streams {', '.join(_FEATURES)}, not {', '.join(unknown)}: "
+            "record raw samples, and get the others from 'myoshift analyze --features'"
+        )
+    return not wanted <= set(_FEATURES[:BASIC_VALUES])

@@ -1,0 +1,178 @@
+"""Recomputes every window of a session from its stored samples."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from myoshift.core.arrays import Bools, Columns, Ints
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike
+from myoshift.core.jsonable import jsonable
+from myoshift.core.recording import Channel, Recording
+from myoshift.store.reading import read_session
+from myoshift.validation.compare import TOLERANCE_HZ, compare_windows
+from myoshift.validation.reference import reference_windows
+
+_WINDOWS_PER_BLOCK = 1024
+
+
+@dataclass(frozen=True)
+class WorstWindow:
+    """The window furthest from the reference; a failed one, if any failed."""
+
+    channel: str
+    time_s: float
+    mnf_error_hz: float
+    mdf_error_hz: float
+    fault: str
+
+
+@dataclass(frozen=True)
+class MissingWindows:
+    """A row of windows that never came from the board, by the centres of the first and last."""
+
+    start_s: float
+    end_s: float
+    windows: int
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """The result of `validate`. Counts are over all channels.
+
+    Attributes:
+        windows: Those compared with the reference.
+        windows_missing: Those that the session should hold and does not.
+        windows_unchecked: Those that it holds without all of their samples.
+        errors: By channel name, for each compared window: ``time_s``, the board's ``mnf_hz``
+            and ``mdf_hz``, ``mnf_error_hz``, ``mdf_error_hz``, ``passed`` and ``fault``.
+    """
+
+    passed: bool
+    reason: str
+    source: str
+    kernel: str
+    tolerance_hz: float
+    windows: int
+    windows_failed: int
+    windows_missing: int
+    windows_unchecked: int
+    max_error_hz: Mapping[str, float]
+    worst: WorstWindow | None
+    missing: tuple[MissingWindows, ...]
+    errors: Mapping[str, Columns] = field(repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        """What ``myoshift validate --json`` prints."""
+        return dict(jsonable({key: value for key, value in vars(self).items() if key != "errors"}))
+
+
+def validate(session: PathLike | Recording) -> Validation:
+    """Hold each of a board's windows to a float64 reference, within its kernel's tolerance."""
+    recording = session if isinstance(session, Recording) else read_session(session)
+    tables = [channel.board_windows for channel in recording.channels if channel.board_windows]
+    if len(tables) < len(recording.channels):
+        raise MyoshiftError("only a session holds a board's windows: make one with 'record'")
+    settings = recording.details["settings"]
+    errors = {channel.name: _compare_channel(channel, settings) for channel in recording.channels}
+    joined = {
+        key: np.concatenate([table[key] for table in errors.values()])
+        for key in ("passed", "mnf_error_hz", "mdf_error_hz")
+    }
+    compared, failed = len(joined["passed"]), int(np.sum(~joined["passed"]))
+    measured = int(np.isfinite(joined["mnf_error_hz"]).sum())
+    missing = [_find_missing(recording, channel) for channel in recording.channels]
+    worst = _find_worst(errors)
+    tolerance_hz = TOLERANCE_HZ.get(settings["kernel"], np.nan)
+    if worst and failed:
+        reason = f"{failed} of {compared} windows disagree with the reference"
+    elif measured:
+        reason = f"all {compared} windows agree with the reference within {tolerance_hz:g} Hz"
+    elif compared:
+        reason = "nothing to compare: every window is flat, so record with a signal at the input"
+    else:
+        reason = "nothing to compare: no window has its samples, so record longer, with raw samples"
+    return Validation(
+        passed=bool(measured and not failed),
+        reason=reason,
+        source=recording.source,
+        kernel=settings["kernel"],
+        tolerance_hz=tolerance_hz,
+        windows=compared,
+        windows_failed=failed,
+        windows_missing=sum(row.windows for rows in missing for row in rows),
+        windows_unchecked=sum(len(table["flags"]) for table in tables) - compared,
+        max_error_hz={
+            name: float(np.fmax.reduce(joined[f"{name}_error_hz"], initial=np.nan))
+            for name in ("mnf", "mdf")
+        },
+        worst=worst,
+        missing=tuple(dict.fromkeys(row for rows in missing for row in rows)),
+        errors=errors,
+    )
+
+
+def _compare_channel(channel: Channel, settings: Mapping[str, Any]) -> Columns:
+    assert channel.board_windows
+    window = settings["window"]
+    whole = _has_samples(channel, channel.board_windows["first_sample"], window)
+    board = {name: column[whole] for name, column in channel.board_windows.items()}
+    count = int(whole.sum())
+    result: Columns = {name: board[name] for name in ("time_s", "mnf_hz", "mdf_hz")}
+    result["mnf_error_hz"], result["mdf_error_hz"] = np.full((2, count), np.nan)
+    result["passed"] = np.zeros(count, dtype=bool)
+    result["fault"] = np.full(count, "", dtype=object)
+    for rate_hz in np.unique(board["rate_hz"]):
+        at_rate = np.flatnonzero(board["rate_hz"] == rate_hz)
+        for rows in np.split(at_rate, range(_WINDOWS_PER_BLOCK, len(at_rate), _WINDOWS_PER_BLOCK)):
+            reference = reference_windows(
+                channel.stored[board["first_sample"][rows, np.newaxis] + np.arange(window)],
+                fs=rate_hz,
+                taper=settings["taper"],
+                band_hz=settings["band"],
+                mains_hz=board["mains_hz"][rows],
+            )
+            block = {name: column[rows] for name, column in board.items()}
+            comparison = compare_windows(block, reference, settings["kernel"])
+            result["mnf_error_hz"][rows] = comparison.mnf_error_hz
+            result["mdf_error_hz"][rows] = comparison.mdf_error_hz
+            result["passed"][rows] = comparison.passed
+            result["fault"][rows] = comparison.reasons
+    return result
+
+
+def _has_samples(channel: Channel, first_sample: Ints, window: int) -> Bools:
+    gaps = np.array([*channel.gaps, (len(channel), np.iinfo(np.int64).max)])
+    next_gap = np.searchsorted(gaps[:, 1], first_sample, side="right")
+    return np.asarray((first_sample >= 0) & (first_sample + window <= gaps[next_gap, 0]))
+
+
+def _find_missing(recording: Recording, channel: Channel) -> list[MissingWindows]:
+    assert channel.board_windows
+    window, hop = (recording.details["settings"][key] for key in ("window", "hop"))
+    gap_ends = [round(gap["end_s"] * channel.fs) for gap in recording.details["gaps"]]
+    expected = max((max([len(channel), *gap_ends]) - window) // hop + 1, 0)
+    present = channel.board_windows["first_sample"] // hop
+    edges = np.concatenate([[-1], present, [max(expected, present.max(initial=-1) + 1)]])
+    return [
+        MissingWindows(
+            float((edges[i] + 1) * hop + window / 2) / channel.fs,
+            float((edges[i + 1] - 1) * hop + window / 2) / channel.fs,
+            int(edges[i + 1] - edges[i] - 1),
+        )
+        for i in np.flatnonzero(np.diff(edges) > 1)
+    ]
+
+
+def _find_worst(errors: Mapping[str, Columns]) -> WorstWindow | None:
+    candidates = []
+    for name, table in errors.items():
+        error_hz = np.nan_to_num(np.fmax(table["mnf_error_hz"], table["mdf_error_hz"]), nan=-1)
+        for row in np.lexsort((error_hz, ~table["passed"]))[-1:]:
+            values = (float(table[key][row]) for key in ("time_s", "mnf_error_hz", "mdf_error_hz"))
+            time_s, mnf_error_hz, mdf_error_hz = values
+            worst = WorstWindow(name, time_s, mnf_error_hz, mdf_error_hz, table["fault"][row])
+            candidates.append(((not table["passed"][row], error_hz[row]), worst))
+    return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
