@@ -6,6 +6,10 @@ from micropython import const
 
 from myoshift_fw.boards.stdio import Console, ready
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _FIFO_BYTES = const(128)
 _SMALLEST_WRITE_BYTES = const(64)
 _REFILL_LIMIT_US = const(200_000)
@@ -23,7 +27,7 @@ class PacedLink(Console):
         self._room_bytes = 0
         self._counted_us = ticks_us()
         self._can_poll = False
-        self._blocked_at_ms: "int | None" = None
+        self._blocked_at_ms: "Any" = None
 
     def read(self) -> bytes:
         received = super().read()

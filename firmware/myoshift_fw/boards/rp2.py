@@ -14,6 +14,10 @@ from myoshift_fw.boards.ring import Ring
 from myoshift_fw.boards.stdio import UsbLink
 from myoshift_shared.settings import RATE_HZ
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 # 1.1 s of three channels: a hop, and two flash erases at their worst (400 ms each).
 # One, two and three all divide it, so a place in the ring always belongs to the same channel.
 _RING_SAMPLES = const(3456)
@@ -49,8 +53,8 @@ class DmaSampler:
         self._dreq = adc_dreq
         self._first_pin = first_pin
         ADC(first_pin)  # takes the ADC out of reset
-        self._filler = DMA()
-        self._rewinder = DMA()
+        self._filler: "Any" = DMA()  # the stubs lack its attributes
+        self._rewinder: "Any" = DMA()
         self.stop()
         self._ring = Ring(_RING_SAMPLES)
         self._ring_address = array("I", [addressof(self._ring.samples)])

@@ -5,6 +5,10 @@ import sys
 
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _READ_LIMIT_BYTES = const(256)
 _PACKET_BYTES = const(64)
 _PADDING = b"\n" * _PACKET_BYTES
@@ -15,7 +19,7 @@ class Console:
 
     def __init__(self) -> None:
         self._read_byte = sys.stdin.buffer.read
-        self._write = sys.stdout.buffer.write
+        self._write: "Callable[..., int]" = sys.stdout.buffer.write
         self._readable = select.poll()
         self._readable.register(sys.stdin, select.POLLIN)
         self._writable = select.poll()

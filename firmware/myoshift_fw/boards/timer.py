@@ -46,6 +46,14 @@ class TimerSampler:
         self._period = ((span_us << _SUBTICK_BITS) + _CALIBRATION_SPAN // 2) // _CALIBRATION_SPAN
         self._reset(1)
 
+    def _reset(self, channels: int) -> None:
+        self._readers = tuple(self._all_readers[:channels])
+        self._ring.clear()
+        self._next_sample = self._taken = self._read = self._gap_at = 0
+        self._missed = self._missed_seen = self._lost = self.late = 0
+        self._overdue = -self._period  # how long ago the next frame was due
+        self._ticked_us = ticks_us()
+
     def start(self, channels: int) -> None:
         self.stop()
         self._reset(channels)
@@ -74,14 +82,6 @@ class TimerSampler:
     def read_into(self, view: memoryview) -> None:
         self._ring.read_into(view)
         self._read = (self._read + len(view) // len(self._readers)) & _COUNTER_MASK
-
-    def _reset(self, channels: int) -> None:
-        self._readers = tuple(self._all_readers[:channels])
-        self._ring.clear()
-        self._next_sample = self._taken = self._read = self._gap_at = 0
-        self._missed = self._missed_seen = self._lost = self.late = 0
-        self._overdue = -self._period  # how long ago the next frame was due
-        self._ticked_us = ticks_us()
 
     def _tick(self, _timer: object) -> None:
         now_us = ticks_us()
@@ -130,7 +130,7 @@ class TimerSampler:
 
     def _calibrate(self) -> int:
         """The microseconds of many periods: a median, which a late callback cannot move."""
-        times_us = array("i", bytearray(4 * (_CALIBRATION_SPAN + _CALIBRATION_PAIRS)))
+        times_us: "Any" = array("i", bytearray(4 * (_CALIBRATION_SPAN + _CALIBRATION_PAIRS)))
         count = 0
 
         def note_time(_timer: object) -> None:

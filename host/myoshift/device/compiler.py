@@ -20,12 +20,19 @@ print(json.dumps([i.name, i.version[:3], getattr(i, "_machine", ""), getattr(i, 
 _OLDEST_MICROPYTHON = (1, 23)  # the first with rp2.DMA and today's .mpy format
 
 # By their number in sys.implementation._mpy.
-_ARCHITECTURES = dict(
-    enumerate(
-        ["x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp", "xtensa", "xtensawin", "rv32imc"],
-        start=1,
-    )
-)
+_ARCHITECTURES = {
+    1: "x86",
+    2: "x64",
+    3: "armv6",
+    4: "armv6m",
+    5: "armv7m",
+    6: "armv7em",
+    7: "armv7emsp",
+    8: "armv7emdp",
+    9: "xtensa",
+    10: "xtensawin",
+    11: "rv32imc",
+}
 _RUN_AS_SOURCE = ("boot.py", "main.py")
 
 
