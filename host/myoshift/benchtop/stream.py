@@ -1,0 +1,76 @@
+"""One run of the board, collected so that stretches of it can be cut out."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from myoshift.benchtop.steps import Step
+from myoshift.core.arrays import Floats
+from myoshift.core.errors import MyoshiftError
+from myoshift.device.link import Link
+from myoshift.device.packets import Samples, Window
+
+HOP = 128
+_WINDOW = 384
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """What the board sent during one step: counts (NaN where lost), and its own MNF and MDF."""
+
+    step: Step
+    counts: Floats
+    mnf_hz: Floats
+    mdf_hz: Floats
+    rate_hz: float
+
+
+class Stream:
+    """Restarts the board, so that nothing from before is mistaken for the present signal."""
+
+    def __init__(self, link: Link, channel: int) -> None:
+        # Hum is to be measured, and its removal could take a test tone for it.
+        link.start({"channels": channel, "window": _WINDOW, "hop": HOP, "mains": "off"})
+        self._link = link
+        self._column = channel - 1
+        self._blocks: list[Samples] = []
+        self._windows: list[Window] = []
+
+    def counts(self, first: int, end: int) -> Floats:
+        """Wait for the samples up to ``end``, and return those from ``first``."""
+        self._wait_past(end)
+        counts = np.full(end - first, np.nan)
+        for block in reversed(self._blocks):
+            if block.first_sample + len(block.counts) <= first:
+                break
+            places = block.first_sample - first + np.arange(len(block.counts))
+            inside = (places >= 0) & (places < len(counts))
+            counts[places[inside]] = block.counts[inside, self._column]
+        return counts
+
+    def capture(self, step: Step, first: int, length: int) -> Capture:
+        """The samples from ``first``, and the windows that lie wholly among them."""
+        counts = self.counts(first, first + length)
+        windows = [w for w in self._windows if 0 <= w.first_sample - first <= length - _WINDOW]
+        if not windows or np.isnan(counts).mean() > 0.5:
+            raise MyoshiftError(
+                f"most of the board's data was lost during {step}: "
+                "check the cable, and run 'myoshift check'"
+            )
+        values = [window.channels[self._column] for window in windows]
+        mnf_hz, mdf_hz = np.array([(value["mnf_hz"], value["mdf_hz"]) for value in values]).T
+        return Capture(step, counts, mnf_hz, mdf_hz, windows[-1].rate_hz)
+
+    def _wait_past(self, end: int) -> None:
+        """A block that starts at ``end`` shows that the windows before it have all been sent."""
+        deadline_s = time.monotonic() + self._link.patience_s
+        while not self._blocks or self._blocks[-1].first_sample < end:
+            packet = self._link.receive(0.2)
+            if isinstance(packet, Samples) and packet.counts.shape[1] > self._column:
+                self._blocks.append(packet)
+                deadline_s = time.monotonic() + self._link.patience_s
+            elif isinstance(packet, Window) and len(packet.channels) > self._column:
+                self._windows.append(packet)
+            if time.monotonic() > deadline_s:
+                raise MyoshiftError("the board stopped sending samples: reset it, and run again")
