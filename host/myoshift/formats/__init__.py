@@ -1,1 +1,1 @@
-"""Other people's file formats, read and written."""
+"""Readers and writers of the files that labs use."""

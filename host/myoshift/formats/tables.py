@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,12 +33,24 @@ def write_table(path: PathLike, columns: Table, *, force: bool = False) -> None:
     write_pieces(path, [columns], force=force)
 
 
-def write_pieces(path: PathLike, pieces: Iterable[Table], *, force: bool) -> None:
-    """Write one table from successive runs of rows, so that it need not fit in memory."""
+def write_pieces(
+    path: PathLike,
+    pieces: Iterable[Table],
+    *,
+    force: bool,
+    more_sheets: Mapping[str, Table] | None = None,
+) -> None:
+    """Write one table from successive runs of rows, so that it need not fit in memory.
+
+    A workbook also gets ``more_sheets``, by their titles.
+    """
     is_csv = check_table_output(path, force=force).suffix.lower() == ".csv"
-    frames = (pd.DataFrame(dict(piece)) for piece in pieces)
     with atomic_output(path, force=force) as scratch:
-        (_write_csv if is_csv else _write_xlsx)(scratch, frames)
+        if is_csv:
+            _write_csv(scratch, pieces)
+        else:
+            more = {title: [table] for title, table in (more_sheets or {}).items()}
+            _write_xlsx(scratch, {"data": pieces, **more})
 
 
 def guard_text(value: Any) -> Any:
@@ -51,39 +63,43 @@ def unguard_text(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def _write_csv(path: Path, frames: Iterator[pd.DataFrame]) -> None:
+def _write_csv(path: Path, pieces: Iterable[Table]) -> None:
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        for number, frame in enumerate(frames):
+        for number, piece in enumerate(pieces):
+            frame = pd.DataFrame(dict(piece))
             for name in frame.select_dtypes(exclude=["number", "bool"]):
                 frame[name] = frame[name].map(guard_text)
             header = [guard_text(name) for name in frame.columns]
             frame.to_csv(file, index=False, header=False if number else header, lineterminator="\n")
 
 
-def _write_xlsx(path: Path, frames: Iterator[pd.DataFrame]) -> None:
+def _write_xlsx(path: Path, sheets: Mapping[str, Iterable[Table]]) -> None:
     openpyxl = require("openpyxl", extra="files", purpose="writing xlsx")
     book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("myoshift")
-    sheet.freeze_panes = "A2"
 
-    def cell(value: Any) -> Any:
+    def cell(sheet: Any, value: Any) -> Any:
         if isinstance(value, str):
             text = openpyxl.cell.WriteOnlyCell(sheet, _NOT_IN_XML.sub("?", value))
             text.data_type = "s"
             return text
-        return None if isinstance(value, float) and not math.isfinite(value) else value
+        is_missing = value is pd.NA or (isinstance(value, float) and not math.isfinite(value))
+        return None if is_missing else value
 
-    rows = 1
     try:
-        for number, frame in enumerate(frames):
-            rows += len(frame)
-            check_sheet_size(rows, frame.shape[1])
-            if not number:
-                sheet.append([cell(name) for name in frame.columns])
-            for row in frame.itertuples(index=False, name=None):
-                sheet.append([cell(value) for value in row])
+        for title, pieces in sheets.items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            rows = 1
+            for number, piece in enumerate(pieces):
+                frame = pd.DataFrame(dict(piece))
+                rows += len(frame)
+                check_sheet_size(rows, frame.shape[1])
+                if not number:
+                    sheet.append([cell(sheet, name) for name in frame.columns])
+                for row in frame.itertuples(index=False, name=None):
+                    sheet.append([cell(sheet, value) for value in row])
     finally:
-        # Saving is the only way to make openpyxl drop its own scratch file.
+        # Saving is the only way to make openpyxl close its own scratch files.
         book.save(path)
 
 

@@ -1,0 +1,47 @@
+"""myoshift export"""
+
+import argparse
+from pathlib import Path
+
+from myoshift.cli import options
+from myoshift.core.errors import MyoshiftError
+from myoshift.formats.export import check_export, export
+from myoshift.formats.reading import read
+from myoshift.views.console import notice
+from myoshift.views.force import print_notices
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a session or a lab file")
+    parser.add_argument(
+        "output",
+        metavar="OUT",
+        help="a .csv, .xlsx, .edf, .bdf or .mat file, or a folder with no suffix for EMG-BIDS",
+    )
+    parser.add_argument(
+        "--what",
+        choices=["samples", "windows"],
+        default="samples",
+        help="default: samples; a session gives the board's own windows, "
+        "unless a spectrum flag or --features is set",
+    )
+    options.add_force(parser)
+    options.add_reading(parser)
+    options.add_host_spectrum(parser)
+    options.add_features(parser)
+    bids = parser.add_argument_group("BIDS")
+    bids.add_argument("--subject", metavar="LABEL", help="default: 01")
+    bids.add_argument("--task", metavar="LABEL", help="default: emg")
+
+
+def run(args: argparse.Namespace) -> int:
+    source = Path(args.file)
+    if source.exists() and Path(args.output).exists() and source.samefile(args.output):
+        raise MyoshiftError(f"{args.output} is the file being read: choose another name")
+    check_export(args.output, what=args.what, force=args.force)
+    recording = read(args.file, fs=args.fs, channel=args.channel)
+    print_notices(recording.notices)
+    given = options.given(args, *options.HOST_SPECTRUM, "features", "subject", "task")
+    print_notices(export(recording, args.output, what=args.what, force=args.force, **given))
+    notice(f"wrote {args.output}")
+    return 0

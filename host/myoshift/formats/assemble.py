@@ -1,0 +1,224 @@
+"""Turns columns into a recording: finds the rate, and places the samples in time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from myoshift.core.arrays import Ints
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.recording import Channel, Marker, Recording
+from myoshift.formats import grid, limits
+from myoshift.formats.clock import (
+    RATE_TOLERANCE,
+    Clock,
+    UnusableClockError,
+    count_positions,
+    fit_clock,
+)
+from myoshift.formats.columns import Column, is_counter, is_time, time_unit_s
+from myoshift.formats.roles import mark_emg
+
+# In milliseconds, such stamps would mean 50 kHz or more.
+_SURELY_SECONDS_HZ = 50
+
+
+@dataclass
+class _Group:
+    """Signals, and the time columns to their left."""
+
+    times: list[Column] = field(default_factory=list)
+    signals: list[Column] = field(default_factory=list)
+
+
+@dataclass
+class _Timing:
+    """What time columns say, or in ``doubt`` why they give no rate."""
+
+    title: str = ""
+    clock: Clock | None = None
+    fs: float | None = None
+    start_s: float | None = None
+    doubt: str = "it has neither a sample rate nor a time column"
+
+
+def assemble(
+    columns: Sequence[Column], fs: float | None, notes: Sequence[tuple[int, str]] = ()
+) -> Recording:
+    """Make a recording. ``fs`` serves where the file gives no rate; ``notes`` are (row, text)."""
+    limits.check_size(len(columns), sum(len(column.values) for column in columns))
+    groups, counts = _sort_columns(columns)
+    rows = [_count_rows(group) for group in groups]
+    timings = [
+        _read_times(group, n, counts, group.signals[0].fs or fs)
+        for group, n in zip(groups, rows, strict=True)
+    ]
+    first_s = min((each.start_s for each in timings if each.start_s is not None), default=0.0)
+
+    channels: list[Channel] = []
+    markers: list[Marker] = []
+    notices: list[str] = []
+    for group, n, timing in zip(groups, rows, timings, strict=True):
+        rates = [signal.fs or timing.fs or fs or math.nan for signal in group.signals]
+        if any(map(math.isnan, rates)):
+            raise MyoshiftError(f"{timing.doubt}: give the sample rate with --fs")
+        notices += _doubts(timing, group.signals[0].fs)
+        positions = np.arange(n) if counts is None else counts[:n]
+        positions = timing.clock.positions if timing.clock else positions
+        if timing.start_s is not None and 0 < (delay := (timing.start_s - first_s) * rates[0]) < n:
+            positions = positions + round(delay)
+        if not channels:
+            markers += [
+                Marker(int(positions[row]) / rates[0], text) for row, text in notes if row < n
+            ]
+            if timing.clock:
+                joins, warnings = grid.break_notices(
+                    (positions[timing.clock.breaks] / rates[0]).tolist()
+                )
+                markers += joins
+                notices += warnings
+        channels += _make_channels(group.signals, rates, positions, len(channels))
+
+    sensors = [signal.sensor for group in groups for signal in group.signals]
+    origin = "the header" if groups[0].signals[0].fs else timings[0].fs and timings[0].title
+    return Recording(
+        mark_emg(channels, sensors),
+        tuple(markers),
+        notices=tuple(dict.fromkeys(notices)),
+        details={"rate_from": origin or "--fs"},
+    )
+
+
+def _sort_columns(columns: Sequence[Column]) -> tuple[list[_Group], Ints | None]:
+    groups = [_Group()]
+    counts = None
+    for number, column in enumerate(columns):
+        is_first = number == 0 and len(columns) > 1
+        if is_time(column, is_first=is_first):
+            if groups[-1].times and groups[-1].signals:
+                groups.append(_Group())
+            groups[-1].times.append(column)
+        elif len(columns) > 1 and is_counter(column, is_first=is_first):
+            if counts is None:
+                counts = count_positions(column.values.astype(np.float64))
+        else:
+            groups[-1].signals.append(column)
+    if len(groups) > 1 and not groups[-1].signals:
+        spare = groups.pop()
+        groups[-1].times += spare.times
+    if not groups[0].signals:
+        raise MyoshiftError("it has times or row numbers but no column of samples")
+    return groups, counts
+
+
+def _count_rows(group: _Group) -> int:
+    """A slow channel with a time column of its own ends before the table does."""
+    return max(_filled_length(column) for column in (*group.times, *group.signals)) or 1
+
+
+def _filled_length(column: Column) -> int:
+    if np.isfinite(column.values[-1]):
+        return len(column.values)
+    filled = np.flatnonzero(np.isfinite(column.values))
+    return int(filled[-1]) + 1 if len(filled) else 0
+
+
+def _read_times(
+    group: _Group, rows: int, counts: Ints | None, expected_hz: float | None
+) -> _Timing:
+    timings = []
+    for column in group.times:
+        title = f"the time column {column.name!r}" if column.name else "the time column"
+        stamps = column.values[:rows].astype(np.float64)
+        try:
+            clock = fit_clock(stamps, None if counts is None else counts[:rows])
+        except UnusableClockError as reason:
+            timings.append(_Timing(doubt=f"{title} {reason}"))
+            continue
+        unit_s = time_unit_s(column) or _infer_unit_s(clock, expected_hz)
+        if unit_s is None:
+            guesses = [(name, clock.rate_hz(size)) for name, size in (("ms", 1e-3), ("µs", 1e-6))]
+            hints = "".join(
+                f" (if it is {name}, the rate is {rate:.6g} Hz)"
+                for name, rate in guesses
+                if _SURELY_SECONDS_HZ <= rate <= rows
+            )
+            doubt = f"{title} steps by {clock.period:.6g} and names no unit{hints}"
+            timings.append(_Timing(title, clock, doubt=doubt))
+        else:
+            start_s = float(stamps[0]) * unit_s if math.isfinite(stamps[0]) else None
+            timings.append(_Timing(title, clock, clock.rate_hz(unit_s), start_s))
+    # The device's own clock beats the host's.
+    return min(
+        timings,
+        key=lambda each: (each.fs is None, each.clock is None or each.clock.is_bursty),
+        default=_Timing(),
+    )
+
+
+def _infer_unit_s(clock: Clock, expected_hz: float | None) -> float | None:
+    if clock.rate_hz(1.0) >= _SURELY_SECONDS_HZ:
+        return 1.0
+    # Steps of exactly 1 may be row numbers, which agree with any rate.
+    if expected_hz and not math.isclose(clock.period, 1):
+        for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
+            if 0.1 < clock.rate_hz(unit_s) / expected_hz < 10:
+                return unit_s
+    return None
+
+
+def _doubts(timing: _Timing, header_hz: float | None) -> list[str]:
+    if timing.clock is None:
+        is_unusable = timing.doubt != _Timing.doubt
+        return [f"warning: {timing.doubt}, so it cannot show lost samples"] if is_unusable else []
+    if timing.fs is None:
+        return []
+    if header_hz and abs(timing.fs / header_hz - 1) > max(RATE_TOLERANCE, timing.clock.error):
+        return [
+            f"warning: the header says {header_hz:.6g} Hz but {timing.title} says "
+            f"{timing.fs:.6g} Hz; the header is used, unless you give --fs"
+        ]
+    if timing.clock.is_bursty and not header_hz:
+        return [
+            f"{timing.title} advances in bursts, so its rate is an average, "
+            f"good to {100 * timing.clock.error:.1g} %"
+        ]
+    return []
+
+
+def _make_channels(
+    signals: Sequence[Column], rates: Sequence[float], positions: Ints, before: int
+) -> list[Channel]:
+    channels = [
+        Channel(
+            signal.name or f"ch{number}",
+            signal.values[: len(positions)],
+            rate,
+            signal.unit,
+            limits=signal.limits,
+        )
+        for number, (signal, rate) in enumerate(zip(signals, rates, strict=True), before + 1)
+    ]
+    if len(set(rates)) == 1:
+        return [_thin(channel) for channel in grid.place(channels, positions)]
+    # Columns at their own rates do not share rows: each runs down until it ends.
+    return [
+        _thin(grid.with_gaps(replace(channel, stored=signal.values[: _filled_length(signal)])))
+        if channel.fs < max(rates)
+        else grid.with_gaps(channel)
+        for channel, signal in zip(channels, signals, strict=True)
+    ]
+
+
+def _thin(channel: Channel) -> Channel:
+    """A column that is filled in every k-th row only is a channel at 1/k of the rate."""
+    if len(channel.gaps) < 10:
+        return channel
+    filled = np.flatnonzero(~grid.missing(channel))
+    steps = np.diff(filled)
+    stride = int(np.gcd.reduce(steps))
+    if stride < 2 or np.median(steps) != stride:
+        return channel
+    stored = channel.samples[filled[0] % stride :: stride]
+    return grid.with_gaps(replace(channel, stored=stored, fs=channel.fs / stride, gaps=()))

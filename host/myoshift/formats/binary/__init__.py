@@ -1,0 +1,1 @@
+"""One reader for each binary format, on the library that its field uses."""

@@ -1,0 +1,94 @@
+"""Writes a recording's samples, or its windows, in the format that the file name asks for."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike, check_output
+from myoshift.core.recording import Recording
+from myoshift.formats.tables import check_table_output, write_table
+from myoshift.formats.writers.bids import write_bids
+from myoshift.formats.writers.edf import write_edf
+from myoshift.formats.writers.mat import write_mat
+from myoshift.formats.writers.samples import write_samples
+from myoshift.formats.writers.windows import window_table
+
+_WRITERS = {
+    ".csv": write_samples,
+    ".xlsx": write_samples,
+    ".edf": write_edf,
+    ".bdf": write_edf,
+    ".mat": write_mat,
+}
+_BIDS_SUFFIXES = ("", ".bids")
+
+
+def export(
+    recording: Recording,
+    path: PathLike,
+    *,
+    what: str = "samples",
+    force: bool = False,
+    window: int | str | None = None,
+    hop: int | str | None = None,
+    taper: str | None = None,
+    band: Sequence[float] | None = None,
+    mains: str | int | None = None,
+    estimator: str | None = None,
+    features: str | Sequence[str] | None = None,
+    subject: str | None = None,
+    task: str | None = None,
+) -> list[str]:
+    """Write every channel of ``recording``. The file appears whole or not at all.
+
+    Args:
+        path: Ends in .csv, .xlsx, .edf, .bdf or .mat. With no suffix, it is an EMG-BIDS folder.
+        what: "samples", or "windows" for a CSV or xlsx table with a row per channel and window.
+        force: Replace a file that exists.
+        window: This and the next six are as in `features`. A session gives the board's own
+            windows unless one of them is set. BIDS takes ``mains`` as the power line frequency.
+        subject: The BIDS subject, "01" by default.
+        task: The BIDS task, "emg" by default.
+
+    Returns:
+        Notices of what the format could not hold.
+    """
+    target = check_export(path, what=what, force=force)
+    if not isinstance(recording, Recording):
+        raise MyoshiftError("export takes a Recording: open the file with myoshift.read first")
+    spectrum: dict[str, object] = {"window": window, "hop": hop, "taper": taper, "band": band}
+    spectrum |= {"mains": mains, "estimator": estimator, "features": features}
+    options = {name: value for name, value in spectrum.items() if value is not None}
+    is_bids = target.suffix.lower() in _BIDS_SUFFIXES
+    if not is_bids and (subject is not None or task is not None):
+        raise MyoshiftError("--subject and --task are for BIDS: name a folder, with no suffix")
+    if what == "windows":
+        write_table(target, window_table(recording.channels, options), force=force)
+        return []
+
+    if unused := [name for name in options if not (is_bids and name == "mains")]:
+        raise MyoshiftError(f"--{unused[0]} does not change samples: add --what windows")
+    if not all(len(channel) for channel in recording.channels):
+        raise MyoshiftError("this recording has no samples: export it with --what windows")
+    if is_bids:
+        return write_bids(
+            recording, target, subject=subject or "01", task=task or "emg", mains=mains, force=force
+        )
+    return _WRITERS[target.suffix.lower()](recording, target, force=force)
+
+
+def check_export(path: PathLike, *, what: str, force: bool) -> Path:
+    """Refuse an output that `export` would refuse, before the input is read."""
+    if what not in ("samples", "windows"):
+        raise MyoshiftError(f"cannot export {what!r}: choose samples or windows")
+    if what == "windows":
+        return check_table_output(path, force=force)
+    suffix = Path(path).suffix.lower()
+    if suffix in _BIDS_SUFFIXES:
+        return Path(path)
+    if suffix not in _WRITERS:
+        raise MyoshiftError(
+            f"cannot write {suffix} files: end the name in {', '.join(_WRITERS)}, "
+            "or give a folder with no suffix for BIDS"
+        )
+    return check_output(path, force=force)

@@ -1,0 +1,140 @@
+"""Parses the rows of a table into arrays, with pandas wherever the rows are regular."""
+
+import io
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from myoshift.core.arrays import Bools, Floats, Ints
+from myoshift.formats import limits
+from myoshift.formats.text.dialect import CLOCK_TIME, MISSING, Dialect
+from myoshift.formats.text.layout import Layout
+
+# One odd line slows only its own piece.
+_PIECE_BYTES = 2**21
+_SWAP_DECIMAL_MARKS = str.maketrans(",.", ".,")
+
+
+@dataclass
+class Cells:
+    """One column. Row ``i`` is line ``i`` of the body.
+
+    Attributes:
+        values: NaN where a cell holds no number.
+        text_rows: The rows whose cell is filled but holds no number; ``texts`` has those cells.
+    """
+
+    values: NDArray[Any]
+    text_rows: Ints
+    texts: NDArray[np.object_]
+
+    @property
+    def is_word(self) -> Bools:
+        """Which of ``texts`` are more than a way to say that a value is missing."""
+        return np.array([text.casefold() not in MISSING for text in self.texts], dtype=bool)
+
+
+def parse_cells(data: bytes, layout: Layout, width: int) -> list[Cells]:
+    """Parse ``width`` columns, and one more that takes whatever a row has beyond them."""
+    parts: list[list[Cells]] = [[] for _ in range(width + 1)]
+    rows = 0
+    for piece in _pieces(data, layout.offset):
+        lines = piece.count(b"\n") + (not piece.endswith(b"\n"))
+        limits.check_size(width, (rows + lines) * width)
+        # Empty lines under a wide header would take far more memory than the file.
+        limits.check_expansion(len(piece), lines * width * 8)
+        frame = _parse_piece(piece, lines, layout.dialect, width + 1)
+        for i, column in enumerate(parts):
+            column.append(_convert(frame[i], rows, layout.dialect, is_clock=i in layout.clocks))
+        rows += lines
+    columns = []
+    while parts:
+        column = parts.pop(0)
+        columns.append(
+            Cells(
+                np.concatenate([part.values for part in column]),
+                np.concatenate([part.text_rows for part in column]),
+                np.concatenate([part.texts for part in column]),
+            )
+        )
+    return columns
+
+
+def _pieces(data: bytes, start: int) -> Iterator[bytes]:
+    while start < len(data):
+        end = data.find(b"\n", start + _PIECE_BYTES) + 1 or len(data)
+        yield data[start:end]
+        start = end
+
+
+def _parse_piece(piece: bytes, lines: int, dialect: Dialect, width: int) -> pd.DataFrame:
+    # pandas takes the surplus of a long first row for an index, so a full row goes first.
+    full_row = dialect.separator.join("0" * width).encode() + b"\n"
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(full_row + piece),
+            sep=r"\s+" if dialect.separator == " " else dialect.separator,
+            decimal=dialect.decimal,
+            header=None,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            na_values=[""],
+            low_memory=False,
+            encoding_errors="replace",
+        )
+        if frame.shape == (lines + 1, width):
+            return frame.iloc[1:]
+    except (ValueError, OverflowError):
+        pass
+    # A row is too long, or a stray quote has swallowed line ends.
+    rows = []
+    for line in piece.decode(errors="replace").split("\n")[:lines]:
+        cells = dialect.split(line)
+        surplus = " ".join(cells[width - 1 :]).strip()
+        rows.append([*cells[: width - 1], *[""] * (width - 1 - len(cells)), surplus])
+    return pd.DataFrame(rows, dtype=object)
+
+
+def _convert(
+    series: "pd.Series[Any]", first_row: int, dialect: Dialect, *, is_clock: bool
+) -> Cells:
+    if series.dtype.kind in "iuf" and not is_clock:
+        return Cells(series.to_numpy(copy=True), np.empty(0, np.int64), np.empty(0, object))
+    codes, distinct = pd.factorize(series, use_na_sentinel=False)
+    texts = np.array(["" if cell != cell else str(cell).strip() for cell in distinct], object)
+    values = _parse_clock_times(texts) if is_clock else _parse_numbers(texts, dialect)
+    rows = np.flatnonzero((np.isnan(values) & (texts != ""))[codes])
+    return Cells(values[codes], rows + first_row, texts[codes[rows]])
+
+
+def _parse_numbers(texts: NDArray[np.object_], dialect: Dialect) -> Floats:
+    def parse(text: str) -> float:
+        try:
+            return math.nan if "_" in text else float(text)
+        except ValueError:
+            return math.nan
+
+    if dialect.decimal == ",":
+        return np.array([parse(text.translate(_SWAP_DECIMAL_MARKS)) for text in texts], float)
+    return np.array([parse(text) for text in texts], float)
+
+
+def _parse_clock_times(texts: NDArray[np.object_]) -> Floats:
+    """Seconds since midnight. Dates are ignored, so the order of day and month is no matter."""
+
+    def parse(text: str) -> float:
+        if not (match := CLOCK_TIME.fullmatch(text)):
+            return math.nan
+        date, hours, minutes, seconds, fraction = match.groups()
+        if hours is None and fraction is None:
+            # A spreadsheet has left hours and minutes; without a date it may be either pair.
+            return 3600.0 * int(minutes) + 60 * int(seconds) if date else 0.0
+        return 3600 * int(hours or 0) + 60 * int(minutes) + float(f"{seconds}.{fraction or 0}")
+
+    return np.array([parse(text) for text in texts], float)

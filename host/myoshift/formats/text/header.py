@@ -1,0 +1,163 @@
+"""Reads names, units and rates from the lines above a table."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.formats import limits
+from myoshift.formats.columns import Column
+from myoshift.formats.tables import unguard_text
+from myoshift.formats.text.layout import Layout
+from myoshift.formats.units import is_unit, seconds_in, split_unit
+
+NUMBER = r"\d{1,12}(?:[.,]\d{1,20})?(?:[eE][+-]?\d{1,3})?"
+_RATE = re.compile(
+    r"(?:\b(?:sampl\w{0,4}[ _-]?(?:rate|freq\w{0,6})|sampled at|fs|s_?rate|sfreq|abtast\w{4,8})"
+    r"|^\W{0,4}(?:frequency|rate))(?:_?(?P<before>k?hz))?(?:\W{1,3}(?P<inside>k?hz))?"
+    rf"[^\w-]{{1,8}}(?P<value>{NUMBER})(?P<rest>[ ']\d{{3}})?\W{{0,3}}(?P<after>k(?:hz|s))?",
+    re.IGNORECASE,
+)
+_INTERVAL = re.compile(
+    rf"^\W{{0,4}}(?:sampl\w{{0,4}}[ _])?(?:interval|period)\W{{1,8}}({NUMBER}) ?(\w+)"
+    rf"|^({NUMBER}) ?(\w+)/sample",
+    re.IGNORECASE,
+)
+_RATE_CELL = re.compile(rf"({NUMBER}) ?Hz", re.IGNORECASE)
+_PERIOD_CELL = re.compile(rf"{NUMBER} ?m?s")
+_COMMENT_MARK = re.compile(r"^\s*(?:[#%]+|//)\s*(?=[^\s,;|])")
+_ROWS_SEARCHED = 8
+_LONGEST_LINE = 2000
+
+
+@dataclass
+class _Rows:
+    """The rows that describe columns, each as long as the table is wide or longer."""
+
+    names: list[str]
+    units: list[str]
+    rates: list[str]
+    groups: list[str]
+
+
+def parse_number(text: str) -> float:
+    """The value of a match of `NUMBER`."""
+    return float(text.replace(",", "."))
+
+
+def describe_columns(layout: Layout) -> list[Column]:
+    """A column without values for each one that the table has."""
+    rows = _find_rows(layout)
+    width = max(layout.width, len(rows.names))
+    limits.check_size(width, 0)
+    names, units, rates, groups = (
+        row + [""] * (width - len(row)) for row in (rows.names, rows.units, rows.rates, rows.groups)
+    )
+    fs = _find_rate(layout)
+    repeats = Counter(names)
+    columns = []
+    group = ""
+    for title, unit, rate, own_group in zip(names, units, rates, groups, strict=False):
+        name, own_unit = split_unit(unguard_text(title))
+        group = own_group or group
+        if name and group and repeats[title] > 1:
+            name = f"{group}: {name}"
+        match = _RATE_CELL.fullmatch(rate)
+        own_fs = parse_number(match[1]) if match else None
+        columns.append(Column(name, np.empty(0), own_unit or unit.strip("[]()"), own_fs or fs))
+    return columns
+
+
+def _find_rows(layout: Layout) -> _Rows:
+    found = _Rows([], [], [], [])
+    needed = max(layout.numeric) + 1
+    candidates = [(number, line) for number, line in enumerate(layout.above, 1) if line.strip()]
+    for number, line in reversed(candidates[-_ROWS_SEARCHED:]):
+        row = _split_titles(layout, line)
+        filled = [cell for cell in row if cell]
+        if not filled or _is_setting(row, line) or any(map(_PERIOD_CELL.fullmatch, filled)):
+            continue
+        if all(re.fullmatch(r"[-=:_*`~ ]+", cell) for cell in filled):
+            continue
+        if found.names:
+            found.groups = row if len(filled) > 1 or not row[0] else []
+            break
+        if all(map(_RATE_CELL.fullmatch, filled)):
+            found.rates = row
+        elif not found.units and _is_units(filled):
+            found.units = row
+        elif not any(map(layout.dialect.is_text, filled)) and row[0]:
+            continue
+        elif len(row) >= needed and (layout.dialect.separator != " " or len(row) == layout.width):
+            found.names = row
+        elif len(row) == needed - 1 and layout.first_row[0] == "1" and len(row) > 1:
+            # R gives its row numbers no title.
+            found.names = ["", *row]
+        elif number == candidates[-1][0]:
+            _refuse_split_decimals(layout, row, number)
+    if found.units and not found.names:
+        found.names, found.units = found.units, []
+    return found
+
+
+def _split_titles(layout: Layout, line: str) -> list[str]:
+    line = _COMMENT_MARK.sub("", line)
+    if layout.dialect.separator != " ":
+        return layout.dialect.split(line)
+    for pattern in (r"\s*[\t,;]\s*", r"\s{2,}", r"\s+(?![\s(\[])"):
+        titles = [title.strip('"') for title in re.split(pattern, line.strip()[:100_000])]
+        if len(titles) == layout.width:
+            return titles
+    return layout.dialect.split(line)
+
+
+def _is_setting(row: list[str], line: str) -> bool:
+    """Whether this is a line such as ``Gain: 1000``, which names no columns."""
+    filled = [cell for cell in row if cell]
+    if row[0].endswith((":", "=")) or row[0].startswith(("sensor mode:", "sep=", "```")):
+        return True
+    is_pair = len(filled) == 1 and ("=" in filled[0][1:] or ": " in filled[0])
+    return (bool(row[0]) and is_pair) or (len(filled) <= 3 and bool(_RATE.search(line[:100])))
+
+
+def _is_units(filled: list[str]) -> bool:
+    units = sum(is_unit(cell) or cell[0] + cell[-1] in ("[]", "()") for cell in filled)
+    return units > len(filled) / 2 or (bool(seconds_in(filled[0])) and len(filled[0]) < 3)
+
+
+def _refuse_split_decimals(layout: Layout, titles: list[str], number: int) -> None:
+    is_whole = all(re.fullmatch(r"-?\d+", cell) for cell in layout.first_row)
+    if layout.dialect.separator == "," and is_whole and 1 < len(titles) >= layout.width / 2:
+        raise MyoshiftError(
+            f"line {number} names {len(titles)} columns but the rows have {layout.width}: "
+            "name them all or, if commas also mark decimals, save it with semicolons"
+        )
+
+
+def _find_rate(layout: Layout) -> float | None:
+    """The one rate that the lines above the table state."""
+    rates = set()
+    for whole_line in layout.above:
+        line = whole_line[:_LONGEST_LINE].replace('"', "")
+        if match := _RATE.search(line):
+            value = match["value"]
+            is_kilo = any(
+                (match[at] or "")[:1] in ("k", "K") for at in ("before", "inside", "after")
+            )
+            # "2,048" and "2 048" may be thousands. Better no rate than a wrong one.
+            if match["rest"] or (not is_kilo and re.fullmatch(r"\d\d?[.,]\d{3}", value)):
+                continue
+            value = (
+                value.partition(",")[0]
+                if layout.dialect.separator == "," and ("," in line[: match.start("value")])
+                else value
+            )
+            rates.add(parse_number(value) * (1000 if is_kilo else 1))
+        elif match := _INTERVAL.search(line):
+            period_s = parse_number(match[1] or match[3]) * (seconds_in(match[2] or match[4]) or 0)
+            if period_s:
+                rates.add(float(f"{1 / period_s:.10g}"))
+    rate = rates.pop() if len(rates) == 1 else 0
+    return rate if 1e-3 < rate < 1e9 else None

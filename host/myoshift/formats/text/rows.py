@@ -1,0 +1,213 @@
+"""Sorts a table's rows into samples, notes and rubbish, and says what was left out."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from myoshift.core.arrays import Bools
+from myoshift.core.errors import MyoshiftError
+from myoshift.formats.columns import Column, is_time, is_time_name
+from myoshift.formats.grid import runs
+from myoshift.formats.text.cells import Cells
+from myoshift.formats.text.layout import Layout
+
+_NOTE_COLUMN = re.compile(r"marker|event|comment|note|annotation|label|activity|phase", re.I)
+# More bad cells than this are a way of writing numbers, not a few accidents.
+_MOST_BAD_CELLS = 5
+_MOST_BAD_SHARE = 0.02
+_LONGEST_SPACER_ROWS = 2
+_MOST_NOTES = 100_000
+
+
+@dataclass
+class Body:
+    """The columns of numbers, the notes as (row, text), and what to tell the user."""
+
+    columns: list[Column] = field(default_factory=list)
+    notes: list[tuple[int, str]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def sort_rows(
+    described: Sequence[Column],
+    cells: Sequence[Cells],
+    layout: Layout,
+    line: int,
+    *,
+    is_ended: bool,
+) -> Body:
+    """Fill the ``described`` columns.
+
+    ``line`` is the number of the first row in the file; ``is_ended`` whether the last has its end.
+    """
+    body = Body()
+    has_number = np.zeros(len(cells[0].values), bool)
+    for i in layout.numeric:
+        has_number |= ~np.isnan(cells[i].values)
+    numeric, wordy = _sort_columns(described, cells, has_number, line, body.notices)
+    if not numeric:
+        raise MyoshiftError(f"no column holds numbers from line {line:,} on")
+    for i in numeric:
+        has_number |= ~np.isnan(cells[i].values)
+    columns = {
+        i: replace(described[i], values=cells[i].values, is_clock_time=i in layout.clocks)
+        for i in numeric
+    }
+    is_timed = any(is_time(column, is_first=i == 0) for i, column in columns.items())
+    keep = _sample_rows([cells[i] for i in numeric], has_number, line, body.notices, is_timed)
+    _drop_cut_ends(keep, cells, layout, line, body.notices, is_ended)
+    if not keep.any():
+        raise MyoshiftError(f"it has no whole row of numbers from line {line:,} on")
+
+    crowded = _crowded_rows(cells[-1], keep, len(described), line, body.notices)
+    for i, column in columns.items():
+        _report_bad_cells(_title(described, i), cells[i], keep, line, body.notices)
+        values = np.where(crowded, np.nan, column.values) if crowded.any() else column.values
+        body.columns.append(replace(column, values=_keep_rows(values, keep)))
+    for i in wordy:
+        body.notes += _notes(cells[i], keep)
+    return body
+
+
+def _title(described: Sequence[Column], i: int) -> str:
+    return f"column {described[i].name!r}" if described[i].name else f"column {i + 1}"
+
+
+def _keep_rows(values: np.ndarray, keep: Bools) -> np.ndarray:
+    count = np.count_nonzero(keep)
+    return values[:count] if keep[:count].all() else values[keep]
+
+
+def _sort_columns(
+    described: Sequence[Column], cells: Sequence[Cells], rows: Bools, line: int, notices: list[str]
+) -> tuple[list[int], list[int]]:
+    """The columns of numbers, and those of notes."""
+    numeric, wordy = [], [len(described)]
+    has_names = any(column.name for column in described)
+    for i, column in enumerate(described):
+        numbers = len(rows) - np.count_nonzero(np.isnan(cells[i].values))
+        words = np.flatnonzero(cells[i].is_word & rows[cells[i].text_rows])
+        if len(words) and _NOTE_COLUMN.search(column.name):
+            wordy.append(i)
+        elif len(words) > 10 * numbers:
+            text, row = cells[i].texts[words[0]], cells[i].text_rows[words[0]]
+            level = "warning: " if is_time_name(column.name) or text[0] in "0123456789-(" else ""
+            notices.append(
+                f"{level}{_title(described, i)} is left out: it holds text, "
+                f"such as {text[:40]!r} on line {line + row:,}"
+            )
+        elif numbers and (column.name or not has_names or numbers > len(rows) / 2):
+            numeric.append(i)
+        elif column.name and not _NOTE_COLUMN.search(column.name):
+            notices.append(f"warning: {_title(described, i)} is left out: it is empty")
+    return numeric, wordy
+
+
+def _sample_rows(
+    numeric: Sequence[Cells], has_number: Bools, line: int, notices: list[str], is_timed: bool
+) -> Bools:
+    """Rows with a number are samples, and so are rows that say that theirs are missing."""
+    if has_number.all():
+        return has_number.copy()
+    says_missing, has_words = np.zeros_like(has_number), np.zeros_like(has_number)
+    for cells in numeric:
+        is_word = cells.is_word
+        has_words[cells.text_rows[is_word]] = True
+        says_missing[cells.text_rows[~is_word]] = True
+    keep = has_number | (says_missing & ~has_words)
+    filled = np.flatnonzero(has_number)
+    inside = np.zeros_like(keep)
+    inside[filled[0] : filled[-1]] = True
+    if len(skipped := np.flatnonzero(has_words & ~keep & inside)):
+        if len(numeric) == 1:
+            # With one column, a garbled sample and a message look the same.
+            keep[skipped] = True
+        else:
+            notices.append(
+                f"warning: lines without numbers were skipped: {len(skipped):,}, "
+                f"first line {line + skipped[0]:,}"
+            )
+    if not is_timed:
+        for first, past in runs(~keep & ~has_words & inside):
+            keep[first:past] = past - first > _LONGEST_SPACER_ROWS
+    return keep
+
+
+def _drop_cut_ends(
+    keep: Bools, cells: Sequence[Cells], layout: Layout, line: int, notices: list[str], ended: bool
+) -> None:
+    """Leave out a row of totals, and a first or last line that a log caught only part of."""
+    rows = np.flatnonzero(keep)
+    if len(rows) < 10:
+        return
+    first, last = cells[min(layout.numeric)], cells[max(layout.numeric)]
+    labelled = first.text_rows[first.is_word]
+    for row in rows[:-6:-1]:
+        if row not in labelled:
+            break
+        keep[row] = False
+        notices.append(f"line {line + row:,} is left out: it does not begin with a number")
+    cut = []
+    if not layout.above and first.values.dtype.kind == "i" and _stands_out(first.values, 0):
+        cut.append(0)
+    if not ended and keep[-1]:
+        is_short = np.isnan(last.values[-1]) and not np.isnan(last.values[rows[-2]])
+        if is_short or _stands_out(last.values[::-1], 0):
+            cut.append(len(keep) - 1)
+    for row in cut:
+        keep[row] = False
+        notices.append(f"line {line + row:,} is left out: it is cut off")
+
+
+def _stands_out(values: np.ndarray, row: int) -> bool:
+    """Whether a value is far outside all the others, as 12 is where 512 lost a digit."""
+    others = np.delete(values, row).astype(np.float64)
+    low, high = np.nanmin(others), np.nanmax(others)
+    if low > 0 and values[row] == round(float(values[row])):
+        return bool(values[row] != 0 and values[row] < low / 2 and low - values[row] > high - low)
+    return bool(high > low and abs(values[row]) > 100 * max(-low, high))
+
+
+def _crowded_rows(surplus: Cells, keep: Bools, width: int, line: int, notices: list[str]) -> Bools:
+    """Rows with more numbers than columns. Two lines ran together, so no cell can be trusted."""
+    crowded: Bools = ~np.isnan(surplus.values)
+    crowded[surplus.text_rows] = [bool(re.match(r"[-+.]?\d", text)) for text in surplus.texts]
+    crowded &= keep
+    if count := int(np.count_nonzero(crowded)):
+        problem = f"line {line + np.argmax(crowded):,} has more than {width} cells"
+        if count > max(_MOST_BAD_CELLS, _MOST_BAD_SHARE * len(keep)):
+            raise MyoshiftError(
+                f"{problem}, as do {count - 1:,} more: give all rows the same columns"
+            )
+        notices.append(f"warning: {problem}; such rows ({count:,}) are gaps")
+    return crowded
+
+
+def _report_bad_cells(title: str, cells: Cells, keep: Bools, line: int, notices: list[str]) -> None:
+    bad = np.flatnonzero(cells.is_word & keep[cells.text_rows])
+    if not len(bad):
+        return
+    problem = (
+        f"line {line + cells.text_rows[bad[0]]:,}, {title}: "
+        f"{cells.texts[bad[0]][:40]!r} is not a number"
+    )
+    if len(bad) > max(_MOST_BAD_CELLS, _MOST_BAD_SHARE * len(keep)):
+        raise MyoshiftError(f"{problem}, nor are {len(bad) - 1:,} more: save them as plain numbers")
+    notices.append(f"warning: {problem}; such cells ({len(bad):,}) are read as missing")
+
+
+def _notes(cells: Cells, keep: Bools) -> list[tuple[int, str]]:
+    """A note for each text, or for each change where a text repeats down the column."""
+    rows, texts = cells.text_rows, cells.texts
+    is_new = cells.is_word & keep[rows]
+    is_new[1:] &= (texts[1:] != texts[:-1]) | (np.diff(rows) > 1)
+    if not 0 < np.count_nonzero(is_new) <= _MOST_NOTES:
+        return []
+    places = np.cumsum(keep)[rows[is_new]] - 1
+    # LabChart puts "#*" or a channel's number before a comment.
+    return [
+        (int(place), re.sub(r"^#(\*|\d+) ", "", text))
+        for place, text in zip(places, texts[is_new], strict=True)
+    ]

@@ -1,0 +1,96 @@
+"""Turns any saving of a text file into UTF-8 with plain line ends."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.formats import limits
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_PROBE_BYTES = 4096
+
+
+def unpack(path: Path) -> tuple[bytes, list[str]]:
+    """The file's bytes, unpacked if it is gzipped, and a warning if that was cut off."""
+    with path.open("rb") as file:
+        if file.read(2) != b"\x1f\x8b":
+            return path.read_bytes(), []
+    pieces: list[bytes] = []
+    packed_bytes, size = path.stat().st_size, 0
+    try:
+        with gzip.open(path) as unpacked:
+            while piece := unpacked.read1(2**20):
+                pieces.append(piece)
+                size += len(piece)
+                limits.check_expansion(packed_bytes, size)
+    except EOFError:
+        return b"".join(pieces), ["warning: the gzip file is cut off; what it holds was read"]
+    except (zlib.error, gzip.BadGzipFile) as error:
+        raise MyoshiftError(
+            f"its gzip data is damaged within the first {size + 2**20:,} bytes ({error}): "
+            "copy it again"
+        ) from None
+    return b"".join(pieces), []
+
+
+def normalise(data: bytes) -> tuple[bytes, list[str]]:
+    """Recode to UTF-8 with ``\\n`` line ends, and say if the encoding had to be guessed."""
+    notices = []
+    if encoding := _wide_encoding(data):
+        data = data.decode(encoding, errors="replace").encode()
+    # Loggers that lose power leave zeros after the last line, and DOS left a Ctrl-Z.
+    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
+    probe = data[:_PROBE_BYTES]
+    if len(_CONTROL.findall(probe)) > 8 + len(probe) / 50:
+        raise MyoshiftError(
+            "it is neither text nor a format that myoshift reads: export it as CSV, EDF or C3D"
+        )
+    if not data.isascii():
+        try:
+            text = data.decode()
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", errors="replace")
+            notices.append("the text is not UTF-8, so names were read as Windows-1252")
+        for odd, plain in (("\u2212", "-"), ("\xa0", " "), ("\ufeff", "")):
+            text = text.replace(odd, plain)
+        data = text.encode()
+    if b"\r" in data:
+        # Text mode on Windows doubles the carriage return of a line that already has one.
+        is_doubled = b"\r\r\n" in probe
+        data = data.replace(b"\r\r\n" if is_doubled else b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.replace(b"\0", b"?")
+    _check_line_lengths(data)
+    return data, notices
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    probe = data[:_PROBE_BYTES]
+    for high, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if probe[high::2].count(0) > 0.4 * len(probe) and probe[1 - high :: 2].count(0) < 4:
+            return encoding
+    return None
+
+
+def _check_line_lengths(data: bytes) -> None:
+    start = 0
+    while len(data) - start > limits.LINE_BYTES:
+        end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
+        if end < 0:
+            line = data.count(b"\n", 0, start) + 1
+            raise MyoshiftError(
+                f"line {line:,} is longer than the limit of {limits.LINE_BYTES:,} bytes: "
+                "give a row per sample and a column per channel"
+            )
+        start = end + 1

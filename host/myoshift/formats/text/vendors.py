@@ -1,0 +1,230 @@
+"""What particular programs write above their tables, beyond what any header may hold."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.formats.columns import Column
+from myoshift.formats.text.header import NUMBER, parse_number
+from myoshift.formats.text.layout import Layout
+from myoshift.formats.units import is_unit
+
+_TOP_BYTES = 2**16
+_VICON_SECTION = re.compile(
+    rb'^"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events)"?[,;\t ]*$', re.M | re.I
+)
+_LABCHART_BLOCK = re.compile(rb'^"?Interval=', re.M | re.I)
+_DELSYS_LABEL = re.compile(
+    rf"Label: (.*?) Sampling frequency: ({NUMBER}) .*? Unit: (.*?) ?Domain Unit", re.I
+)
+_MONITOR_STAMP = re.compile(rb"^(\d\d:\d\d:\d\d[.:]\d{3}) ?-> ?", re.M)
+_PLOTTER_LABEL = re.compile(rb"(?<![\w:])([A-Za-z_]\w{0,30}) ?[:=] ?(?=-?\d)")
+
+
+def split_blocks(data: bytes) -> list[tuple[int, bytes]]:
+    """The tables in a file, each with the number of its first line."""
+    top = data[:_TOP_BYTES]
+    if _LABCHART_BLOCK.search(top) and b"channeltitle=" in top.lower():
+        starts = [match.start() for match in _LABCHART_BLOCK.finditer(data)]
+        spans = list(zip(starts, [*starts[1:], len(data)], strict=True))
+    elif _VICON_SECTION.search(top[:200]):
+        sections = list(_VICON_SECTION.finditer(data))
+        ends = [*(section.start() for section in sections[1:]), len(data)]
+        spans = [
+            (section.start(), end)
+            for section, end in zip(sections, ends, strict=True)
+            if section[1].lower() == b"devices"
+        ]
+        if not spans:
+            raise MyoshiftError("this Vicon export has no Devices section: export it with devices")
+    else:
+        return [_tabulate_serial_log(data)]
+    blocks = []
+    line, counted = 1, 0
+    for start, end in spans:
+        line += data.count(b"\n", counted, start)
+        counted = start
+        blocks.append((line, data[start:end]))
+    return blocks
+
+
+def _tabulate_serial_log(data: bytes) -> tuple[int, bytes]:
+    """Rewrite the Arduino monitor's ``12:00:00.123 -> emg:512,env:40`` as a plain table."""
+    probe = data[:_TOP_BYTES].split(b"\n")[:-1][-20:]
+    if len(probe) < 5:
+        return 1, data
+    line = probe[len(probe) // 2]
+    is_stamped = sum(bool(_MONITOR_STAMP.match(each)) for each in probe) > 0.8 * len(probe)
+    names = _PLOTTER_LABEL.findall(line)
+    is_labelled = names and sum(
+        _PLOTTER_LABEL.findall(each) == names for each in probe
+    ) > 0.8 * len(probe)
+    cells = _MONITOR_STAMP.sub(b"", line).strip()
+    cells = _PLOTTER_LABEL.sub(b"", cells)
+    separator = next((mark for mark in (b",", b"\t", b";", b" ") if mark in cells), b",")
+    if is_stamped:
+        data = _MONITOR_STAMP.sub(rb"\1" + separator, data)
+    if is_labelled and len(names) == len(re.findall(rb"[^,;\s]+", cells)):
+        titles = separator.join([b"time"] * is_stamped + names)
+        # A first line without its first label was cut, and its cells would shift.
+        first, _, rest = data.partition(b"\n")
+        data = data if _PLOTTER_LABEL.findall(first) == names else b"\n" + rest
+        return 0, titles + b"\n" + _PLOTTER_LABEL.sub(b"", data)
+    return 1, data
+
+
+def apply_vendor_header(layout: Layout, columns: Sequence[Column]) -> str | None:
+    """Add what a known program's header says to ``columns``, and name that program."""
+    for vendor, describe in (
+        ("OpenSignals", _opensignals),
+        ("LabChart", _labchart),
+        ("Delsys", _delsys),
+        ("Vicon", _vicon),
+        ("Noraxon", _noraxon),
+        ("OpenBCI", _openbci),
+        ("BioSPPy", _biosppy),
+    ):
+        if layout.above and describe(layout, columns):
+            return vendor
+    return None
+
+
+def _mentions(layout: Layout, text: str) -> bool:
+    return any(text in line[:200].casefold() for line in layout.above[:20])
+
+
+def _positive(text: Any) -> float | None:
+    value = parse_number(str(text)) if re.fullmatch(NUMBER, str(text)) else 0
+    return value if 1e-3 < value < 1e9 else None
+
+
+def count_limits(bits: Any) -> tuple[float, float] | None:
+    """The range of an unsigned converter of so many bits."""
+    value = _positive(bits)
+    return (0, 2 ** int(value) - 1) if value and 1 <= value <= 32 else None
+
+
+def _opensignals(layout: Layout, columns: Sequence[Column]) -> bool:
+    if not _mentions(layout, "opensignals"):
+        return False
+    try:
+        line = next(line for line in layout.above if "{" in line)
+        if line.lstrip().startswith('"'):
+            line = line.replace('""', '"')
+        devices = json.loads(line[line.index("{") : line.rindex("}") + 1]).values()
+        titles = [
+            (device, str(title))
+            for device in sorted(devices, key=lambda device: device.get("position", 0))
+            for title in device["column"]
+        ]
+        if len(titles) != len(columns):
+            raise ValueError(f"it names {len(titles)} columns and the rows have {len(columns)}")
+        for column, (device, title) in zip(columns, titles, strict=True):
+            _describe_opensignals_column(column, device, title)
+    except (
+        StopIteration,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+    ) as error:
+        raise MyoshiftError(
+            f"the OpenSignals header on line 2 is damaged ({error}): "
+            "use the file as OpenSignals saved it, or delete the header and give --fs"
+        ) from None
+    return True
+
+
+def _describe_opensignals_column(column: Column, device: dict[str, Any], title: str) -> None:
+    column.name, column.fs, column.sensor = title, _positive(device["sampling rate"]), "digital"
+    # The analogue inputs are the last columns. BITalino lists a resolution for every column.
+    from_end = device["column"].index(title) - len(device["column"])
+    if -from_end <= len(device["label"]):
+        column.name = str(device["label"][from_end])
+        column.sensor = str(device["sensor"][from_end])
+        if not device.get("convertedValues"):
+            bits = device["resolution"]
+            column.unit = "counts"
+            column.limits = count_limits(bits[from_end] if isinstance(bits, list) else bits)
+
+
+def _labchart(layout: Layout, columns: Sequence[Column]) -> bool:
+    rows = {row[0].casefold(): row[1:] for row in map(layout.dialect.split, layout.above) if row}
+    titles = rows.get("channeltitle=")
+    if not titles:
+        return False
+    # The time, and the date before it, are optional and have no titles.
+    leading = max(max(layout.numeric) + 1 - len(titles), 0)
+    for column in columns:
+        column.name = column.unit = ""
+    if leading:
+        columns[leading - 1].name, columns[leading - 1].unit = "time", "s"
+    for i, (column, title) in enumerate(zip(columns[leading:], titles, strict=False)):
+        unit, span = ([*rows.get(key, [])[i : i + 1], ""][0] for key in ("unitname=", "range="))
+        column.name = title
+        column.unit = span.partition(" ")[2] if unit in ("", "*") else unit
+    return True
+
+
+def _delsys(layout: Layout, columns: Sequence[Column]) -> bool:
+    matches = (_DELSYS_LABEL.search(line[:500]) for line in layout.above)
+    labels = {match[1].casefold(): match for match in matches if match}
+    for column in columns:
+        if label := labels.get(column.name.casefold()):
+            column.fs, column.unit = _positive(label[2]), label[3]
+    return bool(labels) or _mentions(layout, "trigno discover")
+
+
+def _vicon(layout: Layout, columns: Sequence[Column]) -> bool:
+    rows = [row for row in map(layout.dialect.split, layout.above[:4]) if row]
+    if len(rows) < 2 or [cell.casefold() for cell in rows[0]] != ["devices"]:
+        return False
+    for column in columns:
+        column.fs = _positive(rows[1][0])
+    return True
+
+
+def _noraxon(layout: Layout, columns: Sequence[Column]) -> bool:
+    rows = [layout.dialect.split(line) for line in layout.above[:2]]
+    settings = dict(zip(map(str.casefold, rows[0]), rows[-1], strict=False))
+    if not {"frequency", "begin_time"} <= settings.keys():
+        return False
+    for column in columns:
+        column.fs = _positive(settings["frequency"])
+        if column.name.casefold() == "time":
+            column.unit = settings.get("time_units", "s")
+        elif column.name.casefold() == "value":
+            column.name, column.unit = settings.get("name") or "value", settings.get("units", "")
+    return True
+
+
+def _openbci(layout: Layout, columns: Sequence[Column]) -> bool:
+    if not _mentions(layout, "openbci raw"):
+        return False
+    if not any(column.name.casefold().startswith("exg") for column in columns):
+        # Before version 5 there were no titles: an index, 4, 8 or 16 inputs, then three others.
+        inputs = max((count for count in (4, 8, 16) if count < len(columns)), default=0)
+        names = ["Sample Index", *(f"EXG Channel {i}" for i in range(inputs)), *["Accel"] * 3]
+        for i, column in enumerate(columns):
+            column.name = names[i] if i < len(names) else "Timestamp"
+    for column in columns:
+        if column.name.casefold().startswith("exg"):
+            column.unit = "µV"
+    return True
+
+
+def _biosppy(layout: Layout, columns: Sequence[Column]) -> bool:
+    if not _mentions(layout, "simple text format"):
+        return False
+    pairs = (line.strip('#" ').partition(":=") for line in layout.above)
+    settings = {key.casefold(): value.strip() for key, _, value in pairs}
+    labels = [*settings.get("labels", "").split("\t"), *[""] * len(columns)]
+    for column, label in zip(columns, labels, strict=False):
+        column.name = label
+        column.unit = unit if is_unit(unit := settings.get("units", "")) else ""
+        if not column.unit and (span := count_limits(settings.get("resolution"))):
+            column.unit, column.limits = "counts", span
+    return True
