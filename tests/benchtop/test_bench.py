@@ -1,13 +1,14 @@
 import json
 import re
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import signal
 from scipy.io import wavfile
 
-from myoshift import MyoshiftError
+from myoshift import MyoshiftError, report
 from myoshift.benchtop import run
 from myoshift.benchtop.limits import DEFAULT_LIMITS, resolve_limits
 from myoshift.benchtop.run import bench
@@ -21,8 +22,20 @@ def figures(result):
     return {check.name: check.value for check in result.checks}
 
 
-def test_a_good_board_passes_with_the_figures_of_its_front_end(cli):
-    outcome = cli("bench", "--port", "virtual", "--generator", "simulated", "--json")
+def test_a_good_board_passes_with_the_figures_of_its_front_end(cli, tmp_path):
+    outcome = cli(
+        "bench",
+        "--port",
+        "virtual",
+        "--generator",
+        "simulated",
+        "--json",
+        "--report",
+        tmp_path / "bench.html",
+    )
+    page = (tmp_path / "bench.html").read_text("utf-8")
+    assert "Pass: the device" in page
+    assert page.count("<img") == 4
     document = json.loads(outcome.out)
     assert (outcome.status, document["passed"], document["failures"]) == (0, True, [])
     assert all(check["passed"] for check in document["checks"].values())
@@ -96,6 +109,15 @@ def test_the_output_goes_off_when_the_board_is_unplugged(board, rigol, wire):
     with pytest.raises(MyoshiftError, match="check the cable"):
         bench(board.url, generator=rigol.resource, no_person_connected=True, progress=unplug)
     assert not rigol.output.on
+
+
+def test_the_report_of_a_dead_input_names_it_and_keeps_text_as_text(tmp_path):
+    result = replace(bench(generator="simulated", fault="dead"), generator="<script>x</script>")
+    report(result, tmp_path / "bench.html")
+    page = (tmp_path / "bench.html").read_text("utf-8")
+    assert "Fail: dead input" in page
+    assert "&lt;script&gt;" in page
+    assert "<img" not in page
 
 
 class Operator:

@@ -10,15 +10,19 @@ import numpy as np
 from myoshift.benchtop import tones
 from myoshift.benchtop.limits import Limit
 from myoshift.benchtop.result import BenchResult, Check, EmgReading, Tone
-from myoshift.benchtop.steps import BAND_HZ, REFERENCE_HZ, SWEEP_LEVEL, emg_truth_hz
+from myoshift.benchtop.steps import (
+    BAND_HZ,
+    JUDGED_TONES_HZ,
+    REFERENCE_HZ,
+    SWEEP_LEVEL,
+    emg_truth_hz,
+)
 from myoshift.benchtop.stream import Capture
 from myoshift.core.arrays import Floats
 
 _CLIPPED_PCT = 3
 _OVERDRIVEN_PCT = 20
 _CORNER_DB = -3.01
-# The skirts of a tone nearer the band's edge are cut off, which moves its MNF by design.
-_JUDGED_TONES_HZ = (25, 480)
 
 # The name of a fault, and what to do about it.
 _FAULTS = {
@@ -116,7 +120,7 @@ class Judge:
         self._corner("low_corner_hz", hz[top::-1], level_db[top::-1], "below")
         self._corner("high_corner_hz", hz[top:], level_db[top:], "above")
         self._check("alias_db", 20 * math.log10(gains[top] / alias.gain))
-        judged = [t for t in response if _JUDGED_TONES_HZ[0] < t.frequency_hz < _JUDGED_TONES_HZ[1]]
+        judged = [t for t in response if JUDGED_TONES_HZ[0] < t.frequency_hz < JUDGED_TONES_HZ[1]]
         self._check("tone_mnf_error_hz", _worst([tone.mnf_error_hz for tone in judged]))
         self._check("tone_mdf_error_hz", _worst([tone.mdf_error_hz for tone in judged]))
         return float(gains[top])

@@ -76,6 +76,11 @@ class BenchResult:
         return [check.note for check in self.checks if check.passed is False]
 
     @property
+    def omissions(self) -> list[str]:
+        """Each reason for which a figure was not judged."""
+        return list(dict.fromkeys(check.note for check in self.checks if check.passed is None))
+
+    @property
     def passed(self) -> bool:
         """Whether every measured figure is within its limit."""
         return not self.failures

@@ -1,5 +1,6 @@
 """Runs the bench: checks the request, wires generator and board, plays the steps."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, ExitStack
@@ -14,7 +15,7 @@ from myoshift.benchtop.judge import Judge, is_overdriven
 from myoshift.benchtop.limits import Override, resolve_limits
 from myoshift.benchtop.result import BenchResult
 from myoshift.benchtop.simulation.analog import FAULTS, AnalogPath
-from myoshift.benchtop.simulation.instruments import INSTRUMENTS
+from myoshift.benchtop.simulation.instruments import INSTRUMENTS, Instrument
 from myoshift.benchtop.simulation.server import serve
 from myoshift.benchtop.steps import SETTLE_S, plan_steps
 from myoshift.benchtop.stream import HOP, Capture, Stream
@@ -22,6 +23,7 @@ from myoshift.core.errors import MyoshiftError
 from myoshift.device.connection import connect, is_simulated
 from myoshift.device.link import Link
 from myoshift.device.ports import BAUD
+from myoshift.device.simulated import SimulatedBoard
 from myoshift_shared.flags import ADC_COUNTS
 from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
 
@@ -89,11 +91,7 @@ def bench(
             instrument = INSTRUMENTS[generator.partition(":")[2] or "rigol"]()
             source = stack.enter_context(open_scpi(stack.enter_context(serve(instrument)), "@py"))
             path = replace(FAULTS[fault] if fault else AnalogPath(), attenuation=attenuation)
-            adc = connection.simulated
-
-            def feed(samples: int) -> None:
-                adc.feed([path.counts(instrument.output, 0, samples)])
-
+            feed = _wire(instrument, path, connection.simulated)
             name = f"simulated {source.name}"
             captures = _play(source, link, channel, full_volts, tell, feed)
         else:
@@ -106,6 +104,15 @@ def bench(
 def is_simulation(generator: str) -> bool:
     """Whether ``generator`` names a simulated one."""
     return generator.partition(":")[0] == "simulated"
+
+
+def _wire(instrument: Instrument, path: AnalogPath, board: SimulatedBoard) -> Callable[[int], None]:
+    """Join the instrument to the ADC. Return what lets a number of samples pass."""
+    if board.engine.needs_time:
+        # An emulated CPU runs on whether it is fed or not, as a real one does.
+        board.feed(path.counts(instrument.output, first, HOP) for first in itertools.count(0, HOP))
+        return lambda _: None
+    return lambda samples: board.feed([path.counts(instrument.output, 0, samples)])
 
 
 def _open_real(generator: str) -> AbstractContextManager[Generator]:

@@ -14,6 +14,8 @@ BAND_HZ = (20, 500)
 REFERENCE_HZ = 85
 SWEEP_LEVEL = 1 / 6
 SETTLE_S = 0.5
+# The skirts of a tone nearer the band's edge are cut off, which moves its MNF by design.
+JUDGED_TONES_HZ = (25, 480)
 # The longest waveform that every supported generator holds, at a rate whose images are harmless.
 EMG_POINTS = 8192
 EMG_RATE_HZ = 4096

@@ -6,7 +6,6 @@ import sys
 from myoshift.cli import options
 from myoshift.cli.output import print_json
 from myoshift.core.errors import MyoshiftError
-from myoshift.core.files import check_output
 
 
 def _limit(text: str) -> tuple[str, float | tuple[float, float]]:
@@ -82,19 +81,20 @@ def run(args: argparse.Namespace) -> int:
         notice(f"wrote {args.write_wav}")
         return 0
     if args.report:
-        from myoshift.views.report.write import report
+        from myoshift.views.report.write import check_report, report
 
-        check_output(args.report, force=args.force)
+        check_report(args.report, force=args.force)
     simulated = is_simulation(args.generator)
     confirmed = simulated or args.no_person_connected or _confirm()
     with showing_progress(lasting=not simulated) as progress:
         result = bench(
-            args.port,
             generator=args.generator,
             no_person_connected=confirmed,
             limits=dict(args.limit),
             progress=progress,
-            **options.given(args, "channel", "attenuation", "input_range_mv", "fault"),
+            **options.given(
+                args, *options.PORT, "channel", "attenuation", "input_range_mv", "fault"
+            ),
         )
     if args.json:
         print_json(result.to_json())

@@ -36,7 +36,7 @@ def print_bench(result: BenchResult) -> None:
         mark = Text(*_MARKS[check.passed])
         table.add_row(mark, check.limit.label, check.reading, str(check.limit), check.name)
     console.print(table)
-    for reason in dict.fromkeys(check.note for check in result.checks if check.passed is None):
+    for reason in result.omissions:
         console.print(Text(f"Not judged: {reason}.", "dim"))
     console.print(Text("passed", "bold green") if result.passed else Text("failed", "bold red"))
     for failure in result.failures:

@@ -1,0 +1,44 @@
+"""The report of a bench test."""
+
+from myoshift.benchtop.result import BenchResult
+from myoshift.views.figures import bench as figures
+from myoshift.views.figures.wording import number, printable
+from myoshift.views.report.page import Table, embed, render_page
+
+_OUTCOMES = {True: "pass", False: "FAIL", None: "not judged"}
+
+
+def bench_page(result: BenchResult) -> str:
+    """The report of `bench`. A device that took no signal has no plots."""
+    pictures = {}
+    if result.noise_spectrum is not None:
+        pictures = {
+            "response": embed(figures.response_figure(result)),
+            "tones": embed(figures.tone_error_figure(result)),
+            "levels": embed(figures.levels_figure(result)),
+            "silence": embed(figures.silence_figure(*result.noise_spectrum)),
+        }
+    checks = [
+        [_OUTCOMES[check.passed], check.limit.label, check.reading, str(check.limit)]
+        for check in result.checks
+    ]
+    note = " ".join(f"Not judged: {reason}." for reason in result.omissions)
+    emg = [
+        [
+            name,
+            *(number(hz, ".1f") for hz in (at.true_mnf_hz, at.mnf_hz, at.true_mdf_hz, at.mdf_hz)),
+        ]
+        for name, at in zip(("Fresh", "Tired"), result.emg, strict=False)
+    ]
+    facts = [printable(result.generator, 80)]
+    if result.sample_rate_hz is not None:
+        facts.append(f"sampling at {result.sample_rate_hz:.2f} Hz")
+    return render_page(
+        "bench.html",
+        subject=printable(result.board, 80),
+        facts=facts,
+        result=result,
+        pictures=pictures,
+        checks=Table(["Outcome", "Figure", "Measured", "Limit"], checks, (0, 1, 3), note),
+        emg=Table(["Signal", "True MNF", "MNF read", "True MDF", "MDF read"], emg, note="In Hz."),
+    )
