@@ -4,6 +4,7 @@ from myoshift_fw import boards
 from myoshift_fw.app import App
 
 board = boards.detect()
+app = None
 try:
     app = App(board)
     while True:
@@ -12,3 +13,5 @@ try:
             board.sleep(idle_ms)
 finally:
     board.sampler.stop()
+    if app:
+        app.close()

@@ -2,13 +2,13 @@
 
 import gc
 import json
-import struct
 import sys
 import time
 
-from myoshift_fw import kernels, run
-from myoshift_fw.outbox import Outbox
-from myoshift_shared import VERSION, flags, frames, messages, settings
+from myoshift_fw import kernels, saved
+from myoshift_fw.port import Port
+from myoshift_fw.run import Run
+from myoshift_shared import VERSION, flags, messages, settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,154 +18,191 @@ if TYPE_CHECKING:
     from myoshift_shared.settings import Settings
 
 _IDLE_MS = 200
+_DAMAGED_SETTINGS = "%s, so the defaults are in use: run 'myoshift configure'"
 
 
 class App:
     def __init__(self, board: "Any") -> None:
         self._board = board
-        self._outbox = Outbox(board.link)
-        self._decoder = frames.Decoder(frames.MAX_HOST_LINE_BYTES)
-        self._run: "run.Run | None" = None
+        self._ports = [Port(board.link, self._answer)]
+        self._run: "Run | None" = None
         self._probe: "Probe | None" = None
-        self._kernels: "list[str]" = []
-        self._faults: "list[str]" = []
-        self._outbox.put_text("%s %s on %s" % (messages.BANNER, VERSION, board.name))
-        self._prove_kernels()
+        self._kernel_faults: "list[str]" = []
+        self._settings_faults: "list[str]" = []
+        self._kernels = [name for name in kernels.available() if self._passes_self_test(name)]
         try:
-            self._start({}, run.PLAIN)
-        except ValueError as error:
-            self._report_fault(str(error))
+            self._saved = saved.load()
+            self._start(self._saved)
+            self._open_uart()
+        except (ValueError, MemoryError) as error:
+            self._fall_back(str(error))
+        for port in self._ports:
+            port.outbox.put_text("%s %s on %s" % (messages.BANNER, VERSION, board.name))
+            for fault in self._kernel_faults + self._settings_faults:
+                port.outbox.put_text("fault: " + fault)
+        self._print_plain_lines()
 
     def step(self) -> int:
         """Do one short piece of work, without blocking. Return the ms that may be slept."""
         started_us = time.ticks_us()
         idle_ms = self._run.step() if self._run else _IDLE_MS
-        # The link is served before a sleep, which saves its cost on the steps in between.
-        # A board that is behind never sleeps, so the end of a window serves it too.
+        # The ports are served before a sleep, which saves their cost on the steps in between.
+        # A board that is behind never sleeps, so the end of a window serves them too.
         if idle_ms or (self._run and self._run.windower.missing):
-            received = self._board.link.read()
-            if received:
-                self._serve(received)
-                idle_ms = 0
-            retry_ms = self._outbox.flush()
-            if retry_ms:
-                idle_ms = min(idle_ms, retry_ms)
+            for port in self._ports:
+                idle_ms = port.serve(idle_ms)
         if self._run:
             self._run.busy_us += max(time.ticks_diff(time.ticks_us(), started_us), 0)
         return idle_ms
 
-    def _prove_kernels(self) -> None:
-        for name in kernels.available():
-            try:
-                kernels.self_test(name)
-                self._kernels.append(name)
-            except ValueError as error:
-                self._report_fault(str(error))
+    def close(self) -> None:
+        """Stop sampling, switch the alert off and finish the log."""
+        run, self._run, self._probe = self._run, None, None
+        if run:
+            run.close()
 
-    def _report_fault(self, text: str) -> None:
-        self._faults.append(text)
-        self._outbox.put_text("fault: " + text)
+    def _passes_self_test(self, name: str) -> bool:
+        try:
+            kernels.self_test(name)
+        except ValueError as error:
+            self._kernel_faults.append(str(error))
+            return False
+        return True
 
-    def _serve(self, received: bytes) -> None:
-        for kind, sequence, payload in self._decoder.feed(received):
-            if kind == frames.TEXT:
-                continue
-            try:
-                reply_kind, reply = messages.ANSWER, self._answer(kind, payload)
-            except ValueError as error:
-                reply_kind, reply = messages.REFUSAL, str(error).encode()
-            except MemoryError:
-                reply_kind, reply = messages.REFUSAL, b"the board's memory is too small for that"
-            self._outbox.put(reply_kind, struct.pack(messages.REPLY_HEADER, sequence) + reply)
+    def _fall_back(self, reason: str) -> None:
+        self._saved = settings.DEFAULTS
+        try:
+            self._start(self._saved)
+            self._settings_faults = [_DAMAGED_SETTINGS % reason]
+        except ValueError as error:
+            self._kernel_faults.append(str(error))
 
-    def _answer(self, kind: int, payload: bytes) -> bytes:
+    def _open_uart(self) -> None:
+        if self._saved["uart"] is not None:
+            from myoshift_fw.boards.wiring import UartLink
+
+            link = UartLink(self._saved["uart"], self._saved["uart_baud"])
+            self._ports.append(Port(link, self._answer))
+
+    def _answer(self, port: Port, kind: int, payload: bytes) -> bytes:
+        run = self._run
         if kind == messages.HELLO:
-            self._set_output(run.NOTHING)
-            self._outbox.clear()
-            return self._describe()
+            if run:
+                run.host, run.listeners = None, []
+            port.outbox.clear()
+            return self._describe(port)
         if kind == messages.START:
-            self._start(json.loads(payload or b"{}"), run.FRAMES)
-            self._outbox.clear()
-            return self._describe()
+            return self._start_stream(port, json.loads(payload or b"{}"))
+        if kind == messages.SAVE:
+            return self._save(json.loads(payload or b"{}"))
         if kind == messages.BYE:
-            self._set_output(run.PLAIN)
-            self._probe = None
-            return b""
-        if kind == messages.ECHO:
+            self._print_plain_lines()
+        elif kind == messages.ECHO:
             return payload
-        if kind == messages.LOAD:
-            self._open_probe().load(payload)
-            return b""
-        if kind == messages.MEASURE:
-            return self._open_probe().measure()
-        raise ValueError("this firmware does not know request %d: update it" % kind)
-
-    def _set_output(self, output: int) -> None:
-        if self._run:
-            self._run.output = output
-
-    def _open_probe(self) -> "Probe":
-        if self._run is None:
-            raise ValueError("start a run first")
-        if self._probe is None:
+        elif kind in (messages.LIST_LOGS, messages.READ_LOG, messages.ERASE_LOG):
+            return self._answer_for_logs(kind, payload)
+        elif run is None:
+            raise ValueError("no kernel works on this MicroPython: install an image with ulab")
+        elif kind == messages.RESET_BASELINE:
+            run.meter.reset_baselines()
+        elif kind in (messages.LOAD, messages.MEASURE):
             from myoshift_fw.probe import Probe  # only a check pays for its memory
 
-            self._probe = Probe(self._run.settings, self._run.meter.rate_millihz)
-        return self._probe
+            self._probe = self._probe or Probe(run.settings, run.meter.rate_millihz)
+            return self._probe.load(payload) if kind == messages.LOAD else self._probe.measure()
+        else:
+            raise ValueError("its firmware does not know request %d: update it" % kind)
+        return b""
 
-    def _start(self, changes: "Settings", output: int) -> None:
-        chosen = self._choose_settings(changes, output)
-        previous = (self._run.settings, self._run.output) if self._run else None
-        try:
-            self._replace_run(chosen, output)
-        except (ValueError, MemoryError):
-            if previous:
-                self._replace_run(*previous)
-            raise
+    def _answer_for_logs(self, kind: int, payload: bytes) -> bytes:
+        from myoshift_fw import log_server
 
-    def _replace_run(self, chosen: "Settings", output: int) -> None:
-        self._board.sampler.stop()
-        self._run = self._probe = None
-        gc.collect()
-        self._run = run.Run(self._board.sampler, self._outbox, chosen, output)
+        log = self._run.log if self._run else None
+        if log and kind == messages.LIST_LOGS and not payload:
+            log.close()  # so that what is listed never changes again
+        answer = log_server.answer(kind, payload)
+        if log and kind == messages.ERASE_LOG:
+            log.resume()
+        return answer
 
-    def _choose_settings(self, changes: "Settings", output: int) -> "Settings":
-        chosen = settings.resolve(changes)
+    def _print_plain_lines(self) -> None:
+        self._probe = None
+        if self._run:
+            self._run.host, self._run.listeners = None, [port.outbox for port in self._ports]
+
+    def _start_stream(self, port: Port, changes: "Settings") -> bytes:
+        resume = isinstance(changes, dict) and changes.pop("resume", False)
+        chosen = settings.resolve(changes, self._saved)
+        settings.check_link(chosen, port.bytes_per_s)
+        # After a wireless link has dropped, the wearer's baseline and log must go on.
+        if not (resume and self._run and self._run.settings == chosen):
+            self._start(chosen)
+        assert self._run
+        self._run.host, self._run.listeners = port.outbox, []
+        port.outbox.clear()
+        return self._describe(port)
+
+    def _save(self, changes: "Settings | None") -> bytes:
+        chosen = settings.DEFAULTS if changes is None else settings.resolve(changes, self._saved)
+        if changes != {}:
+            self._start(chosen)  # only settings that run are kept
+            saved.store(chosen)
+            self._saved, self._settings_faults = chosen, []
+        return json.dumps(chosen).encode()
+
+    def _start(self, chosen: "Settings") -> None:
         if chosen["channels"] > self._board.max_channels:
             raise ValueError("this board has %d channels at most" % self._board.max_channels)
         if not self._kernels:
             raise ValueError("no kernel works on this MicroPython: install an image with ulab")
-        chosen["kernel"] = chosen["kernel"] or self._kernels[0]
-        if chosen["kernel"] not in self._kernels:
+        kernel = chosen["kernel"] or self._kernels[0]
+        if kernel not in self._kernels:
             raise ValueError(
                 "the %s kernel does not run on this MicroPython: use %s"
-                % (chosen["kernel"], self._kernels[0])
+                % (kernel, self._kernels[0])
             )
-        if output == run.FRAMES:
-            settings.check_link(chosen, self._board.link_bytes_per_s)
-        return chosen
+        previous = self._run.settings if self._run else None
+        try:
+            self._replace_run(dict(chosen, kernel=kernel))
+        except (ValueError, MemoryError):
+            if previous:
+                self._replace_run(previous)
+            raise
 
-    def _describe(self) -> bytes:
-        board = self._board
+    def _replace_run(self, chosen: "Settings") -> None:
+        self.close()
         gc.collect()
-        description = {
+        self._run = Run(self._board.sampler, chosen, self._identity())
+
+    def _identity(self) -> "dict[str, Any]":
+        board = self._board
+        return {
             "protocol": messages.PROTOCOL_VERSION,
             "firmware": VERSION,
             "board": board.name,
-            "micropython": "%d.%d.%d" % sys.implementation.version[:3],
-            "ulab": _ulab_version(),
-            "kernels": self._kernels,
-            "faults": self._faults,
             "rate_millihz": board.sampler.rate_millihz,
             "adc_counts": flags.ADC_COUNTS,
             "adc_volts": board.adc_volts,
-            "max_channels": board.max_channels,
-            "link_bytes_per_s": board.link_bytes_per_s,
-            "heap_free_bytes": gc.mem_free(),
-            "heap_used_bytes": gc.mem_alloc(),
-            "settings": self._run.settings if self._run else None,
-            "next_sample": self._run.windower.next_sample() if self._run else 0,
         }
+
+    def _describe(self, port: Port) -> bytes:
+        run = self._run
+        gc.collect()
+        description = dict(
+            self._identity(),
+            heap_free_bytes=gc.mem_free(),
+            heap_used_bytes=gc.mem_alloc(),
+            micropython="%d.%d.%d" % sys.implementation.version[:3],
+            ulab=_ulab_version(),
+            kernels=self._kernels,
+            faults=self._kernel_faults + self._settings_faults,
+            max_channels=self._board.max_channels,
+            link_bytes_per_s=port.bytes_per_s,
+            settings=run.settings if run else None,
+            next_sample=run.windower.next_sample() if run else 0,
+            next_window=run.windower.first_sample if run else 0,
+            log=run.log_state() if run else messages.LOG_OFF,
+        )
         return json.dumps(description).encode()
 
 

@@ -1,11 +1,13 @@
-"""Runs the kernel on each channel of a window, and packs the results for the wire."""
+"""Runs the kernel and the monitor on each channel of a window, and packs the results."""
 
 import struct
 import time
 
 from myoshift_fw import kernels
 from myoshift_fw.kernels.mains import Mains
+from myoshift_fw.monitor import Monitor
 from myoshift_shared import flags, messages
+from myoshift_shared.settings import RATE_HZ
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,6 +30,8 @@ class Meter:
         self._channel_bytes = struct.calcsize(self._layout)
         overlap = settings["window"] // settings["hop"]
         self._mains = [Mains(settings["mains"], overlap) for _ in range(self._channels)]
+        hop_s = settings["hop"] / RATE_HZ
+        self.monitors = [Monitor(hop_s, settings["alert_pct"]) for _ in range(self._channels)]
         self._payload = bytearray(_HEADER_BYTES + self._channels * self._channel_bytes)
         self.rate_millihz = rate_millihz
         self.kernel = kernels.create(
@@ -46,18 +50,40 @@ class Meter:
 
     def measure(self, samples: "array[int]", channel: int, window_flags: int) -> None:
         """Measure one channel into its place in the payload."""
-        kernel = self.kernel
-        mains_hz = 0
+        kernel, monitor = self.kernel, self.monitors[channel]
+        mains = self._mains[channel]
         if window_flags & flags.GAP:
-            values: "tuple[float, ...]" = (_NAN,) * self._values
+            mains_hz = 0
+            mnf_hz = mdf_hz = rms = power = _NAN
         else:
-            window_flags |= kernel.measure(samples, channel, self._channels, self._mains[channel])
-            mains_hz = kernel.mains_hz
-            values = (kernel.mnf_hz, kernel.mdf_hz, kernel.rms, kernel.band_power)
-            if self._values > messages.BASIC_VALUES:
-                values += (kernel.pkf_hz, kernel.sm1, kernel.sm2, kernel.sm3)
-        offset = _HEADER_BYTES + channel * self._channel_bytes
-        struct.pack_into(self._layout, self._payload, offset, window_flags, mains_hz, *values)
+            window_flags |= kernel.measure(samples, channel, self._channels, mains)
+            mains_hz, mnf_hz, mdf_hz = kernel.mains_hz, kernel.mnf_hz, kernel.mdf_hz
+            rms, power = kernel.rms, kernel.band_power
+        extras: "tuple[float, ...]" = ()
+        if self._values > messages.BASIC_VALUES:
+            extras = (_NAN,) * 4
+            if not window_flags & flags.GAP:
+                extras = (kernel.pkf_hz, kernel.sm1, kernel.sm2, kernel.sm3)
+        bits = monitor.update(window_flags, mains_hz, mnf_hz, mdf_hz, rms, power)
+        struct.pack_into(
+            self._layout,
+            self._payload,
+            _HEADER_BYTES + channel * self._channel_bytes,
+            window_flags,
+            mains_hz,
+            bits,
+            mnf_hz,
+            mdf_hz,
+            rms,
+            power,
+            monitor.fall_pct,
+            monitor.baseline_hz,
+            *extras,
+        )
+
+    def reset_baselines(self) -> None:
+        for monitor in self.monitors:
+            monitor.reset()
 
     def payload(self, first_sample: int) -> bytes:
         """The WINDOW payload of what was last measured."""

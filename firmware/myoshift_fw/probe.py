@@ -16,7 +16,7 @@ class Probe:
         self._meter = Meter(dict(settings, channels=1), rate_millihz)
         self._samples = array("H", bytearray(2 * settings["window"]))
 
-    def load(self, payload: bytes) -> None:
+    def load(self, payload: bytes) -> bytes:
         header_bytes = struct.calcsize(messages.LOAD_HEADER)
         offset = struct.unpack_from(messages.LOAD_HEADER, payload)[0]
         counts = struct.unpack_from(
@@ -25,6 +25,7 @@ class Probe:
         if offset + len(counts) > len(self._samples) or any(count > 4095 for count in counts):
             raise ValueError("the samples must be 12-bit counts that fit in the window")
         self._samples[offset : offset + len(counts)] = array("H", counts)
+        return b""
 
     def measure(self) -> bytes:
         """The kernel's time in µs, then a WINDOW payload."""

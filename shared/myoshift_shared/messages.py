@@ -8,6 +8,8 @@ BANNER = "myoshift firmware"  # how the first plain line after a reset begins
 # Sample numbers wrap here, where MicroPython's small integers end: every 12 days.
 SAMPLE_MODULUS = 1 << 30
 MAX_RAW_FRAMES = 192
+MAX_READ_LOG_BYTES = 1024
+LOG_FOLDER = "myoshift_logs"
 
 # Host to board.
 HELLO = 0x01
@@ -16,6 +18,11 @@ BYE = 0x03
 ECHO = 0x04
 LOAD = 0x05
 MEASURE = 0x06
+SAVE = 0x07
+RESET_BASELINE = 0x08
+LIST_LOGS = 0x09
+READ_LOG = 0x0A
+ERASE_LOG = 0x0B
 
 # Board to host.
 ANSWER = 0x81
@@ -27,21 +34,29 @@ STATUS = 0x85
 REPLY_HEADER = "<H"  # the sequence number of the request
 LOAD_HEADER = "<H"  # where in the window the samples go
 MEASURE_HEADER = "<I"  # the kernel's time in µs
+READ_LOG_HEADER = "<IH"  # offset and length in bytes; then the name
 RAW_HEADER = "<IB"  # first sample, channels
 WINDOW_HEADER = "<IIBB"  # first sample, rate in mHz, channels, values a channel
-STATUS_LAYOUT = "<IIIIIIf"
-STATUS_NAMES = (
-    "sample",
-    "rate_millihz",
-    "lost_samples",
-    "late_samples",
-    "dropped_raw",
-    "dropped_windows",
-    "cpu_pct",
-)
+STATUS_LAYOUT = "<IIIIIIfB"
 
-VALUE_NAMES = ("mnf_hz", "mdf_hz", "rms", "ttp", "pkf_hz", "sm1", "sm2", "sm3")
-BASIC_VALUES = 4
+# What a status says of the log.
+LOG_OFF = 0
+LOG_ON = 1
+LOG_FULL = 2
+
+VALUE_NAMES = (
+    "mnf_hz",
+    "mdf_hz",
+    "rms",
+    "ttp",
+    "fall_pct",
+    "baseline_hz",
+    "pkf_hz",
+    "sm1",
+    "sm2",
+    "sm3",
+)
+BASIC_VALUES = 6
 
 
 def value_count(extras: bool) -> int:
@@ -50,8 +65,8 @@ def value_count(extras: bool) -> int:
 
 
 def channel_layout(values: int) -> str:
-    """One channel's part of a window: flags, the mains frequency removed, then its values."""
-    return "<BB%df" % values
+    """One channel's part of a window: flags, the mains removed, the monitor's bits, the values."""
+    return "<BBB%df" % values
 
 
 def unpack_window(payload: bytes) -> "tuple[int, int, list[tuple[float, ...]]]":

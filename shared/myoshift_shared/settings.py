@@ -27,6 +27,12 @@ DEFAULTS: "Settings" = {
     "kernel": None,
     "raw": True,
     "extras": False,
+    "alert_pct": 10,
+    "alert_pin": None,
+    "button_pin": None,
+    "log": False,
+    "uart": None,
+    "uart_baud": 9600,
 }
 _CHOICES = {
     "taper": ("hann", "hamming", "tukey", "rect"),
@@ -54,9 +60,11 @@ def resolve(changes: "Settings", base: "Settings" = DEFAULTS) -> "Settings":
     for name, choices in _CHOICES.items():
         if settings[name] not in choices:
             raise ValueError("%s must be one of %s" % (name, ", ".join(c for c in choices if c)))
-    for name in ("raw", "extras"):
+    for name in ("raw", "extras", "log"):
         if not isinstance(settings[name], bool):
             raise ValueError("%s must be true or false" % name)
+    _check_range("alert_pct", settings["alert_pct"], 1, 50)
+    _check_wiring(settings)
     _check_band(settings["band"], settings["window"])
     if settings["mains"] in ("50", "60") and settings["window"] < MIN_HUM_WINDOW:
         raise ValueError("removing hum needs a window of %d or more" % MIN_HUM_WINDOW)
@@ -68,6 +76,18 @@ def _check_range(name: str, value: "Any", lowest: int, highest: int) -> None:
         raise ValueError(
             "%s must be a whole number from %d to %d, not %s" % (name, lowest, highest, value)
         )
+
+
+def _check_wiring(settings: "Settings") -> None:
+    for name in ("alert_pin", "button_pin"):
+        pin = settings[name]
+        if pin is not None and not (isinstance(pin, str) and 0 < len(pin) <= 16):
+            _check_range(name, pin, 0, 255)
+    if settings["alert_pin"] is not None and settings["alert_pin"] == settings["button_pin"]:
+        raise ValueError("the alert and the button need a pin each")
+    if settings["uart"] is not None:
+        _check_range("uart", settings["uart"], 0, 9)
+    _check_range("uart_baud", settings["uart_baud"], 9600, 921600)
 
 
 def _check_band(band: "Any", window: int) -> None:

@@ -13,7 +13,7 @@ from myoshift.core.errors import MyoshiftError
 from myoshift.device.connection import Connection
 from myoshift.device.link import Link, LinkLostError
 from myoshift.device.packets import Samples, Status, Text, Window
-from myoshift_shared.messages import BANNER
+from myoshift_shared.messages import BANNER, RESET_BASELINE, SAMPLE_MODULUS
 from myoshift_shared.settings import RATE_HZ
 
 _POLL_S = 0.1
@@ -38,7 +38,9 @@ Event = Samples | Window | Status | Gap | Mark | Idle
 
 
 class Acquisition:
-    """Starts a run, and numbers its samples from 0. `stop` and `mark` suit any thread.
+    """Starts a run, and numbers its samples from 0.
+
+    `stop`, `mark` and `reset_baseline` suit any thread.
 
     Args:
         signal: What to feed a simulated board's ADC, from the first sample on.
@@ -73,9 +75,10 @@ class Acquisition:
             raw=self.settings["raw"],
             limit=None if seconds is None else round(seconds * self.fs),
         )
-        self._anchor = (self.timeline.restart(self.board["next_sample"]), connection.clock_s())
+        self._anchor = (self.timeline.restart(self.board["next_window"]), connection.clock_s())
         self._marks: queue.SimpleQueue[Mark] = queue.SimpleQueue()
         self._lost_frames_before = 0
+        self._baseline_reset_due = False
         self._stop_at_s: float | None = None
         if connection.simulated and signal is not None:
             connection.simulated.feed(signal)
@@ -106,12 +109,20 @@ class Acquisition:
         self._marks.put(mark)
         return mark
 
+    def reset_baseline(self) -> Mark:
+        """Have the board's monitor learn its baseline again, and mark the moment."""
+        self._baseline_reset_due = True
+        return self.mark("baseline reset")
+
     def events(self) -> Iterator[Event]:
         """Yield what happens, in order, and `Idle` ten times a second when nothing does."""
         quiet_s = 0.0
         while not self._finished():
             yield from self._take_marks()
             try:
+                if self._baseline_reset_due:
+                    self._link.tell(RESET_BASELINE)
+                    self._baseline_reset_due = False
                 packet = self._link.receive(_POLL_S)
             except LinkLostError:
                 yield from self._reconnect("unplugged")
@@ -180,14 +191,17 @@ class Acquisition:
             yield Idle()
             yield from self._take_marks()
             try:
-                self._link, board = self._open(self.settings)
+                self._link, board = self._open({**self.settings, "resume": True})
             except MyoshiftError:
                 self.connection.raise_failure()
                 time.sleep(_POLL_S)
                 continue
-            # The board's count began anew, so only the host's clock can size this gap.
-            first = self.timeline.restart(board["next_sample"], self._sample_now(), reason)
-            self._anchor = (first, self.connection.clock_s())
+            # The board's count may have begun anew, so the host's clock sizes this gap.
+            in_window = (board["next_sample"] - board["next_window"]) % SAMPLE_MODULUS
+            first = self.timeline.restart(
+                board["next_window"], self._sample_now() - in_window, reason
+            )
+            self._anchor = (first + in_window, self.connection.clock_s())
             self.clock = ClockCheck()
             self.connected = True
             return

@@ -41,6 +41,7 @@ class RunOptions:
     kernel: str | None = None
     features: Sequence[str] | None = None
     raw: bool | None = None
+    alert_pct: int | None = None
 
 
 @contextmanager
@@ -65,6 +66,7 @@ def acquire(options: RunOptions) -> Iterator[Acquisition]:
         kernel=options.kernel,
         features=options.features,
         raw=options.raw,
+        alert_pct=options.alert_pct,
     )
     signal, seconds = _signal(options, replay, channels or 1)
     with (

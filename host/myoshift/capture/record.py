@@ -4,6 +4,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from myoshift.core.recording import Recording
 from myoshift.device.packets import Samples, Window
 from myoshift.store.reading import read_session
 from myoshift.store.writing import SessionWriter
+from myoshift_shared.messages import LOG_FULL
 
 Watcher = Callable[[Acquisition], AbstractContextManager[Callable[[Event], None]]]
 """Opens a view of a recording. What it yields gets every event, and must return quickly."""
@@ -51,6 +53,7 @@ def record_session(
         writer = stack.enter_context(
             SessionWriter(target, board=acquisition.board, names=acquisition.names, force=force)
         )
+        writer.set_detail("started_at", datetime.now().astimezone().isoformat(timespec="seconds"))
         writer.set_detail("notes", [note] if isinstance(note, str) else list(note))
         if acquisition.connection.simulated:
             replayed = f"replay of {Path(replay or 'samples').name}"
@@ -88,6 +91,7 @@ def _store_summary(writer: SessionWriter, acquisition: Acquisition) -> None:
             "missing_samples": acquisition.timeline.missing_samples,
             "missing_windows": acquisition.timeline.missing_windows,
             "late_samples": status.late_samples if status else 0,
+            "log_full": bool(status and status.log == LOG_FULL),
             "skew_ppm": host_rate_hz and round(1e6 * (host_rate_hz / acquisition.fs - 1)),
         },
     )

@@ -21,6 +21,7 @@ COMMANDS = {
     "install": "put the firmware on a board",
     "check": "test a board's kernel, rate, CPU load and memory",
     "bench": "test an assembled device with a signal generator",
+    "configure": "show or change the settings that a board keeps",
     "download": "fetch the logs that a board kept by itself",
 }
 _BAD_INPUT = 2

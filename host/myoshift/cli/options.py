@@ -84,12 +84,15 @@ def add_features(parser: argparse.ArgumentParser) -> None:
     )
 
 
-BOARD_SETTINGS = (*SPECTRUM, "kernel", "channels")
+BOARD_SETTINGS = (*SPECTRUM, "kernel", "channels", "alert_pct")
 
 
 def add_board_settings(parser: argparse.ArgumentParser) -> None:
     """Add the flags named in `BOARD_SETTINGS`."""
     parser.add_argument("--channels", type=int, metavar="N", help="inputs to read: 1, 2 or 3")
+    parser.add_argument(
+        "--alert-pct", type=int, metavar="N", help="the fall of MNF that alerts (default: 10)"
+    )
     add_spectrum(parser).add_argument(
         "--kernel", choices=["ulab", "integer"], help="default: ulab, where the board has it"
     )

@@ -20,7 +20,18 @@ Description = dict[str, Any]
 _RETRY_S = 1.0
 _QUEUED_READS = 4096  # minutes of a real board's stream; beyond that the port pushes back
 _REPLY_HEADER_BYTES = struct.calcsize(messages.REPLY_HEADER)
-_DESCRIPTION_TYPES = {"board": str, "firmware": str, "rate_millihz": int, "next_sample": int}
+_DESCRIPTION_TYPES = {
+    "board": str,
+    "firmware": str,
+    "rate_millihz": int,
+    "next_sample": int,
+    "next_window": int,
+}
+
+
+def encode_json(value: object) -> bytes:
+    """A request's payload, as short as can be: a board takes lines of 512 bytes at most."""
+    return json.dumps(value, separators=(",", ":")).encode()
 
 
 class LinkLostError(MyoshiftError):
@@ -39,10 +50,12 @@ class Link:
 
     def __init__(self, url: str, *, baud: int = BAUD, patience_s: float = 5.0) -> None:
         self.url = url
-        self.patience_s = patience_s
+        self._port = open_port(url, baud)
+        # At 9600 baud an answer may queue for seconds behind the line that is going out.
+        self._retry_s = _RETRY_S + 10 * frames.MAX_BOARD_LINE_BYTES / baud
+        self.patience_s = patience_s + 2 * self._retry_s
         self.lost_frames = 0
         self.arrived_s = time.monotonic()
-        self._port = open_port(url, baud)
         self._decoder = frames.Decoder(frames.MAX_BOARD_LINE_BYTES)
         self._reads: queue.Queue[tuple[float, bytes] | None] = queue.Queue(_QUEUED_READS)
         self._frames: deque[tuple[int, int, bytes]] = deque()
@@ -79,7 +92,12 @@ class Link:
 
     def start(self, settings: Mapping[str, Any]) -> Description:
         """Start a run with these changes to the default settings."""
-        return self._describe(messages.START, json.dumps(settings, separators=(",", ":")).encode())
+        try:
+            return self._describe(messages.START, encode_json(settings))
+        except MyoshiftError as error:
+            if "without raw samples" in str(error):
+                raise MyoshiftError(f"{error} (--no-raw)") from None
+            raise
 
     def request(self, kind: int, payload: bytes = b"") -> bytes:
         """Send a request until it is answered. What the board streamed before is dropped."""
@@ -89,11 +107,15 @@ class Link:
             sent.append(self._send(kind, payload))
             # A repeated START restarts the run, so only the last answer will do. Each wait is
             # longer than the one before, which lets a slow board catch up.
-            retry_s = min(time.monotonic() + _RETRY_S * 3 ** (len(sent) - 1), deadline_s)
+            retry_s = min(time.monotonic() + self._retry_s * 3 ** (len(sent) - 1), deadline_s)
             reply = self._await_reply(sent[-1:] if kind == messages.START else sent, retry_s)
             if reply is not None:
                 return reply
         raise LinkLostError(self._explain_silence())
+
+    def tell(self, kind: int) -> None:
+        """Send a request without waiting for its answer, which leaves the stream as it is."""
+        self._send(kind, b"")
 
     def receive(self, wait_s: float) -> Packet | None:
         """The next packet of the stream, or None if none comes in time."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from myoshift.core.arrays import Counts
-from myoshift_shared import frames, messages
+from myoshift_shared import frames, messages, monitor
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,7 @@ class Status:
     dropped_raw: int
     dropped_windows: int
     cpu_pct: float
+    log: int
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,24 @@ def decode_packet(kind: int, payload: bytes) -> Packet | None:
 def decode_window(payload: bytes) -> Window:
     """Name a WINDOW payload's values. Further ones, from later firmware, are left out."""
     first_sample, rate_millihz, parts = messages.unpack_window(payload)
-    names = ("flags", "mains_hz", *messages.VALUE_NAMES)
-    if not rate_millihz or not parts or len(parts[0]) < 2 + messages.BASIC_VALUES:
+    if not rate_millihz or not parts or len(parts[0]) < 3 + messages.BASIC_VALUES:
         raise ValueError("a window without a rate or without its values")
-    channels = tuple(dict(zip(names, part, strict=False)) for part in parts)
+    channels = tuple(
+        {
+            "flags": flags,
+            "mains_hz": mains_hz,
+            **monitor_values(int(bits)),
+            **dict(zip(messages.VALUE_NAMES, values, strict=False)),
+        }
+        for flags, mains_hz, bits, *values in parts
+    )
     return Window(first_sample, rate_millihz / 1000, channels)
+
+
+def monitor_values(bits: int) -> dict[str, int]:
+    """Name the parts of the monitor's byte."""
+    return {
+        "state": bits & monitor.STATE_MASK,
+        "alert": int(bool(bits & monitor.ALERT)),
+        "fresh": int(bool(bits & monitor.FRESH)),
+    }

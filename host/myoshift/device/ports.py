@@ -36,6 +36,8 @@ def find_port() -> str:
 
 def open_port(url: str, baud: int = BAUD) -> serial.Serial:
     """Open a device or a pyserial URL for this process alone."""
+    if baud <= 0:
+        raise MyoshiftError(f"the baud rate must be above zero, not {baud}")
     try:
         port: serial.Serial = serial.serial_for_url(
             url, baudrate=baud, timeout=_READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True

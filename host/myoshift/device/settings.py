@@ -8,7 +8,8 @@ from myoshift.spectra.plan import to_samples
 from myoshift_shared import settings
 from myoshift_shared.messages import BASIC_VALUES, VALUE_NAMES
 
-_FEATURES = [name.removesuffix("_hz") for name in VALUE_NAMES]
+_BASIC = ["mnf", "mdf", "rms", "ttp"]
+_FEATURES = _BASIC + [name.removesuffix("_hz") for name in VALUE_NAMES[BASIC_VALUES:]]
 
 
 def board_settings(
@@ -31,7 +32,8 @@ def board_settings(
     }
     changes = {name: value for name, value in asked.items() if value is not None}
     try:
-        settings.resolve(changes)
+        # The board may have saved a longer window than the default, so it has the last word.
+        settings.resolve(changes, {**settings.DEFAULTS, "window": settings.MAX_WINDOW})
     except ValueError as error:
         raise MyoshiftError(f"a board cannot do that: {error}") from None
     return changes
@@ -45,4 +47,4 @@ def _needs_extras(features: Sequence[str]) -> bool:
             f"a board streams {', '.join(_FEATURES)}, not {', '.join(unknown)}: "
             "record raw samples, and get the others from 'myoshift analyze --features'"
         )
-    return not wanted <= set(_FEATURES[:BASIC_VALUES])
+    return not wanted <= set(_BASIC)

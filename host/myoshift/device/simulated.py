@@ -1,4 +1,4 @@
-"""A simulated board behind a serial port: paces an engine, feeds its ADC, and plants link faults."""
+"""A simulated board behind a serial port: paces an engine, feeds its ADC, plants link faults."""
 
 import heapq
 import itertools

@@ -12,14 +12,14 @@ from myoshift.core.arrays import Columns, Counts
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike
 from myoshift.core.recording import Channel, Marker, Recording
-from myoshift.store.schema import APPLICATION_ID, FORMAT_VERSION, WINDOW_VALUES
+from myoshift.store.schema import APPLICATION_ID, FORMAT_VERSION, WINDOW_CODES, WINDOW_VALUES
 from myoshift_shared.flags import ADC_COUNTS
 from myoshift_shared.messages import BASIC_VALUES, VALUE_NAMES
 
 _ROWS_PER_FETCH = 16384
 _WAIT_FOR_WRITER_S = 10
 _MAX_SAMPLES = 1 << 32  # 48 days; a damaged sample number must not claim all memory
-_WHOLE_NUMBERS = ("first_sample", "flags", "mains_hz")
+_WHOLE_NUMBERS = ("first_sample", *WINDOW_CODES)
 
 
 def read_session(path: PathLike) -> Recording:

@@ -5,7 +5,8 @@ from myoshift_shared.messages import VALUE_NAMES
 APPLICATION_ID = 0x4D594F53  # "MYOS"
 FORMAT_VERSION = 1
 
-WINDOW_VALUES = ("flags", "mains_hz", *VALUE_NAMES)
+WINDOW_CODES = ("flags", "mains_hz", "state", "alert", "fresh")
+WINDOW_VALUES = (*WINDOW_CODES, *VALUE_NAMES)
 
 SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
@@ -16,8 +17,7 @@ CREATE TABLE windows (
     channel INTEGER NOT NULL,
     first_sample INTEGER NOT NULL,
     rate_hz REAL NOT NULL,
-    flags INTEGER NOT NULL,
-    mains_hz INTEGER NOT NULL,
+    {", ".join(f"{name} INTEGER NOT NULL" for name in WINDOW_CODES)},
     {", ".join(f"{name} REAL" for name in VALUE_NAMES)},
     PRIMARY KEY (channel, first_sample)
 ) WITHOUT ROWID;

@@ -5,7 +5,6 @@ import sqlite3
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from datetime import datetime
 from typing import Any, Self
 
 from myoshift.core.arrays import Counts
@@ -47,7 +46,6 @@ class SessionWriter:
         self._path = path
         self._rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in _INSERTS}
         self.set_detail("myoshift", VERSION)
-        self.set_detail("started_at", datetime.now().astimezone().isoformat(timespec="seconds"))
         self.set_detail("board", {key: board[key] for key in board if key != "settings"})
         self.set_detail("settings", board["settings"])
         self.set_detail("channels", list(names))

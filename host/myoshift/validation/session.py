@@ -13,6 +13,7 @@ from myoshift.core.jsonable import jsonable
 from myoshift.core.recording import Channel, Recording
 from myoshift.store.reading import read_session
 from myoshift.validation.compare import TOLERANCE_HZ, compare_windows
+from myoshift.validation.monitor import MonitorCheck, check_monitor
 from myoshift.validation.reference import reference_windows
 
 _WINDOWS_PER_BLOCK = 1024
@@ -46,6 +47,7 @@ class Validation:
         windows: Those compared with the reference.
         windows_missing: Those that the session should hold and does not.
         windows_unchecked: Those that it holds without all of their samples.
+        monitor: How the on-board monitor's state, fall and alert compare.
         errors: By channel name, for each compared window: ``time_s``, the board's ``mnf_hz``
             and ``mdf_hz``, ``mnf_error_hz``, ``mdf_error_hz``, ``passed`` and ``fault``.
     """
@@ -62,6 +64,7 @@ class Validation:
     max_error_hz: Mapping[str, float]
     worst: WorstWindow | None
     missing: tuple[MissingWindows, ...]
+    monitor: MonitorCheck
     errors: Mapping[str, Columns] = field(repr=False)
 
     def to_json(self) -> dict[str, Any]:
@@ -86,8 +89,11 @@ def validate(session: PathLike | Recording) -> Validation:
     missing = [_find_missing(recording, channel) for channel in recording.channels]
     worst = _find_worst(errors)
     tolerance_hz = TOLERANCE_HZ.get(settings["kernel"], np.nan)
-    if worst and failed:
+    monitor = check_monitor(recording)
+    if failed:
         reason = f"{failed} of {compared} windows disagree with the reference"
+    elif monitor.fault:
+        reason = f"the monitor disagrees with the reference: {monitor.fault}"
     elif measured:
         reason = f"all {compared} windows agree with the reference within {tolerance_hz:g} Hz"
     elif compared:
@@ -95,7 +101,7 @@ def validate(session: PathLike | Recording) -> Validation:
     else:
         reason = "nothing to compare: no window has its samples, so record longer, with raw samples"
     return Validation(
-        passed=bool(measured and not failed),
+        passed=bool(measured and not failed and not monitor.fault),
         reason=reason,
         source=recording.source,
         kernel=settings["kernel"],
@@ -110,6 +116,7 @@ def validate(session: PathLike | Recording) -> Validation:
         },
         worst=worst,
         missing=tuple(dict.fromkeys(row for rows in missing for row in rows)),
+        monitor=monitor,
         errors=errors,
     )
 

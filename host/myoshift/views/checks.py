@@ -26,6 +26,11 @@ def print_validation(result: Validation) -> None:
         facts.add_row(
             "worst window", console.plain(f"{worst.channel} at {worst.time_s:.2f} s{fault}")
         )
+    if result.monitor.windows:
+        checked = (
+            f"{result.monitor.windows} windows, fall within {result.monitor.max_error_pct:.5f} %"
+        )
+        facts.add_row("monitor", checked)
     spans = [f"{row.start_s:.2f}–{row.end_s:.2f} s" for row in result.missing[:_MISSING_SHOWN]]
     spans += ["…"] * (len(result.missing) > _MISSING_SHOWN)
     missing = f"{result.windows_missing}, at {', '.join(spans)}" if spans else "none"
@@ -46,6 +51,8 @@ def print_check(result: BoardCheck) -> None:
     by_host = f" ({result.host_fs:.1f} Hz by this computer's clock)" if result.host_fs else ""
     facts.add_row("sample rate", f"{result.fs:.2f} Hz{by_host}")
     facts.add_row("samples", f"{result.missing_samples} lost, {result.late_samples} late")
+    if result.board == "virtual":
+        facts.add_row("note", "the time, load and heap below are this computer's, not a chip's")
     facts.add_row("kernel time", f"{result.window_ms:.2f} ms a window")
     facts.add_row("CPU load", f"{result.cpu_pct:.1f} %")
     heap_kb = (result.heap_used_bytes / 1000, result.heap_free_bytes / 1000)

@@ -1,7 +1,7 @@
 """The terminal while a board records, and what is said of the link afterwards."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from rich import box
@@ -15,9 +15,10 @@ from myoshift.core.flags import flag_names
 from myoshift.core.recording import Recording
 from myoshift.device.packets import Window
 from myoshift.views import console
+from myoshift_shared.monitor import STATE_NAMES
 
 _REFRESH_HZ = 5
-_LEVEL_CELLS = 12
+_LEVEL_CELLS = 10
 _FULL_SCALE_RMS_COUNTS = 2048
 _NOTABLE_SKEW_PPM = 500
 
@@ -56,7 +57,8 @@ def _draw(acquisition: Acquisition, latest: list[Window]) -> RenderableType:
     for title in ("MNF Hz", "MDF Hz", "RMS"):
         table.add_column(title, justify="right", min_width=6)
     table.add_column("level")
-    table.add_column("flags", min_width=12)
+    table.add_column("monitor", min_width=14)
+    table.add_column("flags")
     for name, values in zip(acquisition.names, latest[0].channels if latest else (), strict=False):
         notes = Text(" ".join(flag_names(int(values["flags"]))), style="yellow")
         if values["mains_hz"]:
@@ -66,9 +68,18 @@ def _draw(acquisition: Acquisition, latest: list[Window]) -> RenderableType:
             Text(console.plain(name)),
             *(f"{number:.1f}" if math.isfinite(number) else "–" for number in numbers),
             _level_bar(values["rms"]),
+            _monitor_cell(values),
             notes,
         )
     return Group(Text(), table, Text(), _link_line(acquisition))
+
+
+def _monitor_cell(values: Mapping[str, float]) -> Text:
+    state = STATE_NAMES[int(values["state"])]
+    if state == "loose":
+        return Text("loose electrode", "bold yellow")
+    change = f" {0 - values['fall_pct']:+.0f} %" if math.isfinite(values["fall_pct"]) else ""
+    return Text(f"ALERT{change}", "bold red") if values["alert"] else Text(state + change)
 
 
 def _level_bar(rms_counts: float) -> Text:
@@ -104,6 +115,8 @@ def print_link_summary(session: Recording) -> None:
         )
     if link["late_samples"]:
         console.warn(f"the board took {link['late_samples']} samples late; their windows say so")
+    if link["log_full"]:
+        console.warn("the board's flash is full and its log has stopped: run 'download --erase'")
     if abs(link["skew_ppm"] or 0) >= _NOTABLE_SKEW_PPM:
         console.notice(
             f"Clock skew: the board runs {link['skew_ppm'] / 1e4:+.2f} % against this computer. "

@@ -1,6 +1,10 @@
 """Runs the firmware under Node."""
 
+import base64
+import json
 import struct
+import threading
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +17,9 @@ from myoshift.device.node import NodeProcess, install_packages
 from myoshift_shared.settings import RATE_HZ
 
 _HERE = Path(__file__).parent
-_HEADER = struct.Struct("<BIII")  # reset first, frames, room, frames lost
+_HEADER = struct.Struct("<BIII")  # command, frames, room, frames lost
+_ADVANCE, _RESET, _PRESS_BUTTON, _READ_FLASH = range(4)
+_FLASH_BYTES = 1280 * 1024  # what a Pico has left beside the firmware
 
 
 def interpreter_options(firmware: PathLike | None = None) -> dict[str, Any]:
@@ -28,6 +34,10 @@ class VirtualEngine:
         firmware: A modified copy of the firmware folder.
         rate_hz: The rate that the sampler reports.
         link_bytes_per_s: What the board believes its link can carry; 0 is USB.
+        flash: The files on its flash at power-up, by path.
+
+    Attributes:
+        alert_on: The level of the alert pin.
     """
 
     needs_time = False
@@ -38,19 +48,32 @@ class VirtualEngine:
         *,
         rate_hz: float = RATE_HZ,
         link_bytes_per_s: int = 0,
+        flash: Mapping[str, bytes] | None = None,
+        flash_bytes: int = _FLASH_BYTES,
     ) -> None:
         options = interpreter_options(firmware)
-        options["files"]["virtual_board.py"] = _HERE / "micropython" / "virtual_board.py"
+        options["files"].update({path.name: path for path in (_HERE / "micropython").glob("*.py")})
+        options["flash_bytes"] = flash_bytes
         options.update(rate_millihz=round(rate_hz * 1000), link_bytes_per_s=link_bytes_per_s)
         self.process = NodeProcess(_HERE / "board.mjs", options)
+        self.alert_on = False
         self._frames_to_lose = 0
+        self._lock = threading.Lock()
+        files = {name: base64.b64encode(data).decode() for name, data in (flash or {}).items()}
+        try:
+            self._exchange(json.dumps(files).encode())
+        except BaseException:
+            self.close()
+            raise
 
     def advance(self, counts: Counts, received: bytes, room: int) -> bytes:
         """See `Engine.advance`."""
         lost = min(self._frames_to_lose, len(counts))
         self._frames_to_lose -= lost
         frames = np.ascontiguousarray(counts, dtype="<u2").tobytes()
-        return self.process.exchange(_HEADER.pack(0, len(counts), room, lost) + frames + received)
+        answer = self._exchange(_HEADER.pack(_ADVANCE, len(counts), room, lost) + frames + received)
+        self.alert_on = bool(answer[0])
+        return answer[1:]
 
     def overrun(self, frames: int) -> None:
         """Lose the next ``frames`` samples in the sampler, with those that wait in its ring."""
@@ -58,8 +81,21 @@ class VirtualEngine:
 
     def reset(self) -> None:
         """See `Engine.reset`."""
-        self.process.exchange(_HEADER.pack(1, 0, 0, 0))
+        self._exchange(_HEADER.pack(_RESET, 0, 0, 0))
+
+    def press_button(self) -> None:
+        """Press the baseline button, if the settings give it a pin."""
+        self._exchange(_HEADER.pack(_PRESS_BUTTON, 0, 0, 0))
+
+    def read_flash(self) -> dict[str, bytes]:
+        """The files on the flash, by path."""
+        files = json.loads(self._exchange(_HEADER.pack(_READ_FLASH, 0, 0, 0)))
+        return {name: base64.b64decode(data) for name, data in files.items()}
 
     def close(self) -> None:
         """See `Engine.close`."""
         self.process.close()
+
+    def _exchange(self, message: bytes) -> bytes:
+        with self._lock:
+            return self.process.exchange(message)

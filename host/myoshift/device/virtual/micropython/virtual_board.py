@@ -1,8 +1,10 @@
 """The virtual board's ADC and serial port. This runs in MicroPython, called from board.mjs."""
 
+import os
 from array import array
 
 import uctypes
+from machine import Pin
 
 from myoshift_fw.app import App
 
@@ -52,7 +54,8 @@ class Sampler:
 
 
 class Link:
-    def __init__(self) -> None:
+    def __init__(self, bytes_per_s: int) -> None:
+        self.bytes_per_s = bytes_per_s
         self.received = b""
         self.sent_bytes = self.room_bytes = 0
         self._sent = memoryview(_BUFFERS["sent"])
@@ -74,9 +77,8 @@ class Board:
     adc_volts = 3.3
 
     def __init__(self, rate_millihz: int, link_bytes_per_s: int) -> None:
-        self.link_bytes_per_s = link_bytes_per_s
         self.sampler = Sampler(rate_millihz)
-        self.link = Link()
+        self.link = Link(link_bytes_per_s)
 
 
 def address(name: str) -> int:
@@ -85,16 +87,22 @@ def address(name: str) -> int:
 
 def power_up(rate_millihz: int, link_bytes_per_s: int) -> None:
     global _board, _app
+    os.chdir("/flash")
     _board = Board(rate_millihz, link_bytes_per_s)
     _app = App(_board)
 
 
+def press_button() -> None:
+    if Pin.on_press:
+        Pin.on_press(None)
+
+
 def advance(frames: int, lost: int, received_bytes: int, room_bytes: int) -> int:
-    """Run until the firmware would sleep. Return the bytes sent, times 4, plus the channels."""
+    """Run until the firmware would sleep. Return the bytes sent, the pin and the channels."""
     link = _board.link
     link.received += _BUFFERS["received"][:received_bytes]
     link.sent_bytes, link.room_bytes = 0, room_bytes
     _board.sampler.convert(frames, lost)
     while not _app.step():
         pass
-    return 4 * link.sent_bytes + _board.sampler.channels
+    return link.sent_bytes << 3 | Pin.output_level << 2 | _board.sampler.channels

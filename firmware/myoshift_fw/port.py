@@ -1,0 +1,43 @@
+"""One way to a host: requests in, and an outbox for all that goes out."""
+
+import struct
+
+from myoshift_fw.outbox import Outbox
+from myoshift_shared import frames, messages
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+
+class Port:
+    def __init__(self, link: "Any", answer: "Callable[[Port, int, bytes], bytes]") -> None:
+        self.bytes_per_s: int = link.bytes_per_s
+        self.outbox = Outbox(link)
+        self._link = link
+        self._answer = answer
+        self._decoder = frames.Decoder(frames.MAX_HOST_LINE_BYTES)
+
+    def serve(self, idle_ms: int) -> int:
+        """Answer what has come and send what waits. Return how much of ``idle_ms`` may be slept."""
+        received = self._link.read()
+        if received:
+            idle_ms = 0
+            for kind, sequence, payload in self._decoder.feed(received):
+                if kind != frames.TEXT and kind < messages.ANSWER:  # a module may echo ours
+                    self._reply(kind, sequence, payload)
+        retry_ms = self.outbox.flush()
+        return min(idle_ms, retry_ms) if retry_ms else idle_ms
+
+    def _reply(self, kind: int, sequence: int, payload: bytes) -> None:
+        reply_kind = messages.REFUSAL
+        try:
+            reply, reply_kind = self._answer(self, kind, payload), messages.ANSWER
+        except (ValueError, RuntimeError) as error:  # RuntimeError: JSON nested too deep
+            reply = str(error).encode() or b"the request is malformed"
+        except MemoryError:
+            reply = b"its memory is too small for that"
+        except OSError as error:
+            reply = ("its flash failed, or is full (%s)" % error).encode()
+        self.outbox.put(reply_kind, struct.pack(messages.REPLY_HEADER, sequence) + reply)

@@ -1,0 +1,37 @@
+"""The settings that a board keeps through a power cut: one frame, with its CRC, in a file."""
+
+import errno
+import json
+import os
+
+from myoshift_shared import frames, settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from myoshift_shared.settings import Settings
+
+_PATH = "myoshift.cfg"
+_FORMAT_VERSION = 1  # stored as the frame's kind
+
+
+def load() -> "Settings":
+    """The saved settings, or the defaults if there are none. A damaged file is a ValueError."""
+    try:
+        with open(_PATH, "rb") as file:
+            found = frames.Decoder(frames.MAX_BOARD_LINE_BYTES).feed(
+                file.read(frames.MAX_BOARD_LINE_BYTES)
+            )
+    except OSError as error:
+        if error.errno in (errno.ENOENT, errno.ENODEV):  # ENODEV: no file system
+            return settings.DEFAULTS
+        found = []
+    if len(found) != 1 or found[0][0] != _FORMAT_VERSION:
+        raise ValueError("the settings file is damaged")
+    return settings.resolve(json.loads(found[0][2]))
+
+
+def store(chosen: "Settings") -> None:
+    """Replace the file in one step, so that a power cut leaves the old settings or the new."""
+    with open(_PATH + ".new", "wb") as file:
+        file.write(frames.encode(_FORMAT_VERSION, 0, json.dumps(chosen).encode()))
+    os.rename(_PATH + ".new", _PATH)

@@ -1,0 +1,31 @@
+"""Shows and changes the settings that a board keeps through a power cut."""
+
+import json
+from typing import Any
+
+from myoshift.device.connection import connect
+from myoshift.device.link import encode_json
+from myoshift.device.ports import BAUD
+from myoshift.device.settings import board_settings
+from myoshift_shared import messages
+
+# For these, None is a value: not wired. For the others it means "as it is".
+_WIRING = ("alert_pin", "button_pin", "uart")
+
+
+def configure(
+    port: str | None = None, *, baud: int = BAUD, defaults: bool = False, **settings: Any
+) -> dict[str, Any]:
+    """Save ``settings`` on the board, and return all that it keeps. With none, only look.
+
+    ``settings`` are the flags of ``myoshift configure``. ``defaults`` first undoes all that
+    was saved. The result's ``faults`` lists what the board found wrong when it started.
+    """
+    changes = board_settings(**settings)
+    changes.update({name: settings[name] for name in _WIRING if name in settings})
+    with connect(port, baud=baud) as connection, connection.open_link() as link:
+        link.hello()
+        if defaults:
+            link.request(messages.SAVE, encode_json(None))
+        saved = json.loads(link.request(messages.SAVE, encode_json(changes)))
+        return {"settings": saved, "faults": link.hello()["faults"]}

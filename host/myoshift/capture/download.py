@@ -1,0 +1,166 @@
+"""Fetches the logs that a board kept by itself."""
+
+import json
+import re
+import struct
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import PathLike, check_output
+from myoshift.core.jsonable import jsonable
+from myoshift.device.connection import connect
+from myoshift.device.link import Link, LinkLostError
+from myoshift.device.ports import BAUD
+from myoshift.store.board_log import BoardLog, parse_log, write_session
+from myoshift.store.reading import read_session
+from myoshift_shared import messages
+
+Progress = Callable[[str, int, int], None]  # a log's name, the bytes fetched, its size
+
+_LOG_NAME = re.compile(r"[0-9A-Za-z][0-9A-Za-z_-]*\.log")
+
+
+@dataclass(frozen=True)
+class DownloadedLog:
+    """What became of one log.
+
+    Attributes:
+        session: The session file; None if nothing of the log could be read.
+        full: Whether the log ended because the flash filled.
+        fault: What was wrong with it, if anything. Its bytes are then kept beside the session.
+    """
+
+    name: str
+    session: str | None
+    duration_s: float
+    windows: int
+    full: bool
+    erased: bool
+    fault: str
+
+
+@dataclass(frozen=True)
+class Download:
+    """The result of `download`. ``flash_full`` says that the board had stopped logging."""
+
+    passed: bool
+    flash_full: bool
+    logs: tuple[DownloadedLog, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        """What ``myoshift download --json`` prints."""
+        return dict(jsonable(self))
+
+
+def download(
+    output: PathLike = ".",
+    *,
+    port: str | None = None,
+    baud: int = BAUD,
+    erase: bool = False,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> Download:
+    """Save each of a board's logs as a session in the folder ``output``.
+
+    An interrupted transfer goes on where it stopped. With ``erase``, a log is erased from the
+    board once its session has been read back.
+    """
+    folder = Path(output)
+    if folder.exists() and not folder.is_dir():
+        raise MyoshiftError(f"{folder} is a file: give a folder for the sessions")
+    with connect(port, baud=baud) as connection, connection.open_link() as link:
+        board = link.hello()
+        try:
+            logs = tuple(
+                _save_log(link, folder / name, size, erase, force, progress or _ignore)
+                for name, size in list(_list_logs(link))
+            )
+        except LinkLostError as error:
+            raise MyoshiftError(f"{error}. Run download again: it goes on from here") from None
+    flash_full = board.get("log") == messages.LOG_FULL
+    return Download(not any(log.fault for log in logs), flash_full, logs)
+
+
+def _ignore(*_: object) -> None:
+    pass
+
+
+def _list_logs(link: Link) -> Iterator[tuple[str, int]]:
+    after = ""
+    while page := json.loads(link.request(messages.LIST_LOGS, after.encode())):
+        # The names become paths here, so only plain ones are taken.
+        yield from ((name, size) for name, size in page if _LOG_NAME.fullmatch(name))
+        after = page[-1][0]
+
+
+def _save_log(
+    link: Link, raw: Path, size: int, erase: bool, force: bool, progress: Progress
+) -> DownloadedLog:
+    raw.parent.mkdir(parents=True, exist_ok=True)
+    session, fault = raw.with_suffix(".myo"), ""
+    if force or not _holds_log(session, raw.name):
+        check_output(session, force=force)
+        fault = _fetch_session(link, raw, session, size, progress)
+    duration_s, windows, full, saved = 0.0, 0, False, _holds_log(session, raw.name)
+    if saved:
+        recording = read_session(session)
+        table = recording.channels[0].board_windows or {}
+        duration_s, windows = recording.duration_s, len(table["flags"])
+        full = recording.details["log"]["full"]
+    if erase:
+        link.request(messages.ERASE_LOG, raw.name.encode())
+    name = str(session) if saved else None
+    return DownloadedLog(raw.name, name, duration_s, windows, full, erase, fault)
+
+
+def _holds_log(session: Path, name: str) -> bool:
+    try:
+        return bool(read_session(session).details.get("log", {}).get("name") == name)
+    except MyoshiftError:
+        return False
+
+
+def _fetch_session(link: Link, raw: Path, session: Path, size: int, progress: Progress) -> str:
+    """Write the session. If the log is damaged, keep its bytes too, and say what is wrong."""
+    partial = raw.with_suffix(".part")
+    resumed = partial.exists()
+    log, fault = _parse(_fetch(link, raw.name, size, partial, progress))
+    if fault and resumed:  # the damage may be this computer's, from the interruption
+        partial.unlink()
+        log, fault = _parse(_fetch(link, raw.name, size, partial, progress))
+    if log:
+        write_session(log, session, name=raw.name, force=True)
+        table = read_session(session).channels[0].board_windows or {}
+        if len(table["flags"]) != log.window_count:
+            session.unlink()
+            raise MyoshiftError(f"{session} did not read back whole: download to another disk")
+    if fault:
+        partial.replace(raw)
+        return f"{fault}; its bytes are kept in {raw}"
+    partial.unlink()
+    return ""
+
+
+def _fetch(link: Link, name: str, size: int, partial: Path, progress: Progress) -> bytes:
+    with partial.open("ab", buffering=0) as file:
+        while (offset := file.tell()) < size:
+            progress(name, offset, size)
+            header = struct.pack(messages.READ_LOG_HEADER, offset, messages.MAX_READ_LOG_BYTES)
+            block = link.request(messages.READ_LOG, header + name.encode())
+            if not block:
+                raise MyoshiftError(f"{name} is shorter than the board said: download again")
+            file.write(block)
+    progress(name, size, size)
+    return partial.read_bytes()
+
+
+def _parse(data: bytes) -> tuple[BoardLog | None, str]:
+    try:
+        log = parse_log(data)
+    except MyoshiftError as error:
+        return None, str(error)
+    return log, f"{log.damaged_bytes} bytes of it are damaged" if log.damaged_bytes else ""

@@ -1,0 +1,65 @@
+"""A board's saved settings, and its downloaded logs, in the terminal."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from rich import box
+from rich import progress as bars
+from rich.table import Table
+
+from myoshift.capture.download import Download, Progress
+from myoshift.views import console
+
+
+def print_settings(result: Mapping[str, Any]) -> None:
+    """List the settings under the names of their flags."""
+    for fault in result["faults"]:
+        console.warn(f"the board reports: {fault}")
+    table = Table("setting", "saved on the board", box=box.SIMPLE_HEAD, show_edge=False)
+    for name, value in sorted(result["settings"].items()):
+        shown = " ".join(map(str, value)) if isinstance(value, list) else str(value)
+        words = {"True": "yes", "False": "no", "None": "default" if name == "kernel" else "none"}
+        table.add_row(name.replace("_", "-"), console.plain(words.get(shown, shown)))
+    console.results().print(table)
+
+
+@contextmanager
+def download_progress() -> Iterator[Progress]:
+    """A bar for the log that is being fetched."""
+    screen = console.progress()
+    columns = (bars.TextColumn("{task.description}"), bars.BarColumn(), bars.DownloadColumn())
+    with bars.Progress(
+        *columns, console=screen, transient=True, disable=not screen.is_terminal
+    ) as bar:
+        task = bar.add_task("connecting", total=None)
+        yield lambda name, done, size: bar.update(
+            task, description=name, completed=done, total=size
+        )
+
+
+def print_download(result: Download) -> None:
+    """A row for each log."""
+    if not result.logs:
+        console.results().print("The board holds no log. 'myoshift configure --log' starts one.")
+        return
+    table = Table("session", box=box.SIMPLE_HEAD, show_edge=False)
+    table.add_column("length", justify="right")
+    table.add_column("windows", justify="right")
+    table.add_column("on the board")
+    for log in result.logs:
+        table.add_row(
+            console.plain(log.session or f"none, from {log.name}"),
+            str(timedelta(seconds=round(log.duration_s))),
+            str(log.windows),
+            "erased" if log.erased else "kept",
+        )
+    console.results().print(table)
+    for log in result.logs:
+        if log.full:
+            console.warn(f"{log.name} ends where the flash filled; the board monitored on")
+        if log.fault:
+            console.warn(f"{log.name}: {log.fault}")
+    if result.flash_full and not all(log.erased for log in result.logs):
+        console.warn("the flash is full, so nothing is being logged: download with --erase")
