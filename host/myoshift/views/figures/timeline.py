@@ -1,0 +1,181 @@
+"""One channel over time: its signal, what was found in it, and its trends."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from myoshift.analysis.fatigue.result import ChannelAnalysis, Trend
+from myoshift.core.flags import WindowFlag
+from myoshift.core.recording import Marker
+from myoshift.views.figures import style
+from myoshift.views.figures.decimate import merge_spans, signal_envelope
+from myoshift.views.figures.style import literal, styled
+from myoshift.views.figures.time_axis import Panel, draw_envelope, draw_windows, time_panels
+from myoshift.views.figures.wording import amount, interval, number, with_unit
+
+Lanes = dict[str, tuple[str, list[tuple[float, float]]]]
+
+SPAN_NAMES = {"auto": "contraction", "epochs": "epoch", "markers": "marked span"}
+_FAULT_COLOURS = {
+    WindowFlag.GAP: style.INK,
+    WindowFlag.FLAT: style.GREY,
+    WindowFlag.CLIPPED: style.VERMILION,
+    WindowFlag.ARTEFACT: style.PURPLE,
+    WindowFlag.HUM: style.ORANGE,
+    WindowFlag.LATE: style.GREEN,
+    WindowFlag.SINGULAR: style.GREY,
+}
+_TREND_COLOURS = {"MNF": style.BLUE, "MDF": style.VERMILION, "RMS": style.GREY}
+_TREND_PANEL = (0.34, 1.25)
+_LANE_IN = 0.15
+_NUMBER_SPACING = 1 / 22  # of the axis: two digits stay apart on a phone
+
+
+@styled()
+def signal_figure(result: ChannelAnalysis, markers: Sequence[Marker]) -> Figure:
+    """The signal, over a lane for the contractions and one for each kind of fault."""
+    lanes = _find_lanes(result)
+    figure, (signal, below) = _panels(result, _signal_panels(lanes, above_in=0.22))
+    _draw_signal(signal, below, result, lanes, markers)
+    return figure
+
+
+@styled()
+def trends_figure(result: ChannelAnalysis) -> Figure:
+    """MNF, MDF and RMS, each with its line and the line's interval."""
+    figure, stack = _panels(result, [_TREND_PANEL, _TREND_PANEL, (0.34, 0.85)])
+    for axes, name in zip(stack, _TREND_COLOURS, strict=True):
+        _draw_trend(axes, result, name)
+    return figure
+
+
+@styled()
+def overview_figure(result: ChannelAnalysis, markers: Sequence[Marker]) -> Figure:
+    """The verdict, the signal, MNF and MDF in one picture."""
+    lanes = _find_lanes(result)
+    panels = [*_signal_panels(lanes, above_in=0.45), _TREND_PANEL, _TREND_PANEL]
+    figure, (signal, below, mnf, mdf) = _panels(result, panels)
+    _draw_signal(signal, below, result, lanes, markers)
+    title = f"{literal(result.name, 24)}: {result.verdict.replace('-', ' ')}"
+    signal.set_title(title, fontsize=11, fontweight="bold", pad=16)
+    _draw_trend(mnf, result, "MNF")
+    _draw_trend(mdf, result, "MDF")
+    return figure
+
+
+def _panels(result: ChannelAnalysis, panels: Sequence[Panel]) -> tuple[Figure, list[Axes]]:
+    return time_panels(panels, result.settings.start_s, result.settings.end_s)
+
+
+def _signal_panels(lanes: Lanes, above_in: float) -> list[Panel]:
+    return [(above_in, 1.4), (0.06, _LANE_IN * len(lanes))]
+
+
+def _find_lanes(result: ChannelAnalysis) -> Lanes:
+    settings, windows = result.settings, result.windows
+    shown_s, half_hop_s = settings.end_s - settings.start_s, settings.hop / settings.fs / 2
+
+    def spans_of(chosen: np.ndarray) -> list[tuple[float, float]]:
+        time_s = windows["time_s"][chosen]
+        return merge_spans(time_s - half_hop_s, time_s + half_hop_s, shown_s)
+
+    lanes = {"used": (style.BLUE, spans_of(windows["used"]))}
+    for flag, colour in _FAULT_COLOURS.items():
+        if spans := spans_of(windows["flags"] & flag != 0):
+            lanes[str(flag.name).lower()] = (colour, spans)
+    return lanes
+
+
+def _draw_signal(
+    axes: Axes, below: Axes, result: ChannelAnalysis, lanes: Lanes, markers: Sequence[Marker]
+) -> None:
+    settings, unit = result.settings, literal(result.channel.unit, 12)
+    if settings.measured_by == "board":
+        draw_windows(axes, result.windows["time_s"], result.windows["rms"], style.INK, 0.8)
+        axes.set_ylabel(with_unit("RMS", unit))
+    else:
+        envelope = signal_envelope(result.channel, settings.start_s, settings.end_s)
+        draw_envelope(axes, envelope, "#33414f")
+        axes.set_ylabel(with_unit("EMG", unit))
+    _shade_contractions(axes, result)
+    _draw_markers(axes, markers, settings.start_s, settings.end_s)
+    axes.tick_params(bottom=False)
+    axes.spines["bottom"].set_visible(False)
+
+    for row, (colour, spans) in enumerate(lanes.values()):
+        below.broken_barh(spans, (row - 0.28, 0.56), color=colour, lw=0.5, label=style.DENSE)
+    below.set_yticks(range(len(lanes)), list(lanes), fontsize=7.5)
+    below.set_ylim(len(lanes) - 0.35, -0.5)
+    below.tick_params(left=False)
+    below.spines["left"].set_visible(False)
+
+
+def _shade_contractions(axes: Axes, result: ChannelAnalysis) -> None:
+    """Spans that touch, as epochs do, are told apart by two shades."""
+    settings = result.settings
+    edges_s = np.array([(each.start_s, each.end_s) for each in result.contractions]).reshape(-1, 2)
+    shades = ("#d9ebf7",) if settings.segmentation == "auto" else ("#d9ebf7", "#eef6fb")
+    for turn, shade in enumerate(shades):
+        starts_s, ends_s = edges_s[turn :: len(shades)].T
+        axes.broken_barh(
+            merge_spans(starts_s, ends_s, settings.end_s - settings.start_s),
+            (0, 1),
+            transform=axes.get_xaxis_transform(),
+            color=shade,
+            linewidth=0,
+            zorder=0,
+            label=style.DENSE,
+        )
+
+
+def _draw_markers(axes: Axes, markers: Sequence[Marker], start_s: float, end_s: float) -> None:
+    """Number the markers as their table does, as far as there is room."""
+    shown = [(i, m.time_s) for i, m in enumerate(markers, 1) if start_s <= m.time_s <= end_s]
+    if not shown:
+        return
+    place = axes.get_xaxis_transform()
+    times_s = np.array([time_s for _, time_s in shown])
+    ticks_s = [time_s for time_s, _ in merge_spans(times_s, times_s, 0)]
+    axes.plot(
+        ticks_s,
+        np.ones(len(ticks_s)),
+        "v",
+        color=style.GREEN,
+        ms=4,
+        mew=0,
+        transform=place,
+        clip_on=False,
+        label=style.DENSE,
+    )
+    free_from_s = start_s
+    for count, time_s in sorted(shown, key=lambda marker: marker[1]):
+        if time_s >= free_from_s:
+            axes.axvline(time_s, color=style.GREEN, linewidth=0.7, zorder=0.5)
+            axes.text(time_s, 1.03, str(count), ha="center", fontsize=7.5, transform=place)
+            free_from_s = time_s + _NUMBER_SPACING * (end_s - start_s) * max(len(str(count)) / 2, 1)
+
+
+def _draw_trend(axes: Axes, result: ChannelAnalysis, name: str) -> None:
+    trend: Trend | None = getattr(result, name.lower())
+    is_amplitude, colour, windows = name == "RMS", _TREND_COLOURS[name], result.windows
+    axes.set_ylabel(with_unit(name, literal(result.channel.unit, 8) if is_amplitude else "Hz"))
+    axes.grid(axis="y")
+    values = windows["rms" if is_amplitude else f"{name.lower()}_hz"]
+    # Rest has a spectrum of its own, which would set the scale. It shows only for want of more.
+    shown = (windows["used"] if windows["used"].any() else True) & np.isfinite(values)
+    if not shown.any():
+        style.say_empty(axes, "no window could be measured")
+        return
+    draw_windows(axes, windows["time_s"][shown], values[shown], colour, 0.3)
+    if trend is None:
+        axes.set_title("too little contraction for a line", color=style.GREY)
+        return
+    time_s = np.linspace(trend.start_s, trend.end_s, 40)
+    axes.fill_between(time_s, *trend.band(time_s), color=colour, alpha=0.28, linewidth=0)
+    axes.plot(trend.point_times_s, trend.point_values, "o", color=colour, ms=4, mec="w", mew=0.5)
+    axes.plot(time_s, trend.line(time_s), color=style.INK, linewidth=1.2)
+    ends = " → ".join(amount(value) for value in (trend.initial, trend.initial + trend.change))
+    change = f"{number(trend.change_pct, '+.1f')} % ({interval(trend.change_ci95_pct)})"
+    axes.set_title(f"{ends}{'' if is_amplitude else ' Hz'},  {change}")

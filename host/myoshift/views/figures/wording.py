@@ -1,0 +1,64 @@
+"""Numbers and names as figures and reports write them."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from pathlib import PurePath
+
+MISSING = "–"
+
+
+def number(value: float | None, form: str) -> str:
+    """Format a value with a real minus sign; a dash if there is none."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return format(value, form).replace("-", "−")
+
+
+def amount(value: float) -> str:
+    """Three significant digits, or all of the whole ones, for values of any scale."""
+    return number(value, ".0f" if 100 <= abs(value) < 1e6 else "#.3g").removesuffix(".")
+
+
+def interval(ends: tuple[float, float], form: str = "+.1f") -> str:
+    """Both ends of an interval."""
+    return " to ".join(number(end, form) for end in ends) if math.isfinite(ends[0]) else MISSING
+
+
+def counted(count: int, noun: str) -> str:
+    """ "1 window", "2 windows"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    """A length of time in the units that suit it."""
+    if seconds < 600:
+        return f"{seconds:.{int(seconds < 10)}f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def with_unit(name: str, unit: str) -> str:
+    """ "RMS (mV)", or the bare name."""
+    return f"{name} ({unit})" if unit else name
+
+
+def printable(text: str, longest: int | None = None) -> str:
+    """A user's text without what XML or UTF-8 cannot hold, and cut to ``longest`` characters."""
+    if longest and len(text) > longest:
+        text = text[: longest - 1] + "…"
+    return "".join(
+        (" " if each.isspace() else "\ufffd")
+        if unicodedata.category(each) in ("Cc", "Cs", "Cn")
+        else each
+        for each in text
+    )
+
+
+def file_names(sources: Sequence[str]) -> list[str]:
+    """Name files by as few of their folders as tells them apart. Reports get passed on."""
+    paths = [PurePath(source or f"recording {i}").parts for i, source in enumerate(sources, 1)]
+    depth = 1
+    while len({parts[-depth:] for parts in paths}) < len(set(paths)):
+        depth += 1
+    return [PurePath(*parts[-depth:]).as_posix() for parts in paths]

@@ -1,0 +1,90 @@
+"""Several files in one report, and the parts that several channels of one file share with it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis, Settings
+from myoshift.views.figures import comparison
+from myoshift.views.figures.comparison import Named, name_channels
+from myoshift.views.figures.timeline import overview_figure
+from myoshift.views.figures.wording import counted, file_names
+from myoshift.views.report.methods import methods_paragraph
+from myoshift.views.report.page import embed, render_page
+
+_MOST_OVERVIEWS = 12
+_MOST_NAMED = 3
+_VERDICT_WORDS = {
+    "fatigue": "fatigue in",
+    "no-fatigue": "no fatigue in",
+    "inconclusive": "inconclusive for",
+}
+
+
+def comparison_page(analyses: Sequence[Analysis]) -> str:
+    """Every channel of every file in one table, then each in brief."""
+    channels = name_channels(analyses)
+    files = file_names([each.recording.source for each in analyses])
+    markers = [analysis.recording.markers for analysis in analyses for _ in analysis.channels]
+    drawn = zip(channels[:_MOST_OVERVIEWS], markers, strict=False)
+    return render_page(
+        "comparison.html",
+        subject=f"{len(analyses)} recordings",
+        facts=[counted(len(channels), "channel")],
+        headline=headline(channels),
+        comparison=side_by_side(channels),
+        notices=[
+            f"{file}: {notice}"
+            for file, analysis in zip(files, analyses, strict=True)
+            for notice in notices(analysis)
+        ],
+        overviews=[embed(overview_figure(each, marks)) for (_, each), marks in drawn],
+        methods=methods_paragraphs(analyses),
+    )
+
+
+def headline(channels: Sequence[Named]) -> str:
+    """The verdicts in a sentence: by name for a few channels, else counted."""
+    counts = Counter(each.verdict for _, each in channels)
+    parts = []
+    for verdict, words in _VERDICT_WORDS.items():
+        names = [name for name, each in channels if each.verdict == verdict]
+        if len(channels) <= _MOST_NAMED and names:
+            parts.append(
+                f"{words} {' and '.join(filter(None, [', '.join(names[:-1]), names[-1]]))}"
+            )
+        elif names:
+            parts.append(
+                f"{words} {counts[verdict]}" + f" of {len(channels)} channels" * (not parts)
+            )
+    sentence = "; ".join(parts)
+    return sentence[0].upper() + sentence[1:]
+
+
+def side_by_side(channels: Sequence[Named]) -> dict[str, Any]:
+    """What the ``side_by_side`` macro takes."""
+    has_lines = any(each.mnf for _, each in channels)
+    return {
+        "channels": channels,
+        "changes": embed(comparison.changes_figure(channels)) if has_lines else None,
+        "courses": embed(comparison.courses_figure(channels)) if has_lines else None,
+    }
+
+
+def notices(analysis: Analysis) -> list[str]:
+    """What the reader and the analysis had to say."""
+    return list(dict.fromkeys((*analysis.recording.notices, *analysis.notices)))
+
+
+def methods_paragraphs(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
+    """Each distinct paragraph, after the channels that it holds for if there are several."""
+    names = {each: name for name, each in name_channels(analyses)}
+    paragraphs: dict[str, list[str]] = {}
+    for analysis in analyses:
+        groups: dict[Settings, list[ChannelAnalysis]] = {}
+        for each in analysis.channels:
+            groups.setdefault(each.settings, []).append(each)
+        for group in groups.values():
+            text = methods_paragraph(analysis.recording, group)
+            paragraphs.setdefault(text, []).extend(names[each] for each in group)
+    return [(", ".join(held) * (len(paragraphs) > 1), text) for text, held in paragraphs.items()]

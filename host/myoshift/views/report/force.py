@@ -1,0 +1,85 @@
+"""The report of `force`."""
+
+from myoshift.analysis.force.result import ForceResult
+from myoshift.spectra.plan import plan_windows
+from myoshift.views.figures import force
+from myoshift.views.figures.wording import amount, counted, number, with_unit
+from myoshift.views.report.methods import spectrum_sentences
+from myoshift.views.report.page import Table, embed, render_page
+
+_GRID_ROWS = 10
+
+
+def force_page(result: ForceResult) -> str:
+    """The finding, its error on trials left out, and what it rests on."""
+    fit = result.calibration
+    plan = plan_windows(fit.fs, fit.window, fit.hop, fit.taper, fit.band_hz)
+    return render_page(
+        "force.html",
+        subject=result.channel,
+        facts=[counted(len(result.trials), "trial"), f"{result.fs:g} Hz"],
+        result=result,
+        fit=fit,
+        feature=force.feature_name(result),
+        notices=list(dict.fromkeys(result.notices)),
+        time_course=embed(force.time_course_figure(result)),
+        index=embed(force.index_figure(result)),
+        left_out=embed(force.left_out_figure(result)),
+        errors=_errors(result),
+        trials=_trials(result),
+        statistics=_statistics(result),
+        grid=_grid(result),
+        spectrum=spectrum_sentences(plan, fit.estimator),
+    )
+
+
+def _errors(result: ForceResult) -> Table:
+    errors, fit = result.left_out_rmse, result.calibration
+    sources = (
+        ("The index", errors.index),
+        ("Plain RMS", errors.rms),
+        (f"Plain {fit.feature.upper()} of the whole trial", errors.whole_trial),
+        (f"No EMG (the mean {fit.quantity})", errors.guess),
+    )
+    rows = [[source, amount(error)] for source, error in sources]
+    return Table(["Estimated from", with_unit("RMSE", fit.unit)], rows)
+
+
+def _trials(result: ForceResult) -> Table:
+    label = with_unit(result.calibration.quantity.capitalize(), result.calibration.unit)
+    rows = [
+        [
+            each.name,
+            number(each.label, "g"),
+            *map(amount, (each.estimate, each.rms_estimate, each.index, each.rms)),
+        ]
+        for each in result.trials
+    ]
+    note = "Each estimate comes from a search and a fit that never saw that trial."
+    return Table(["Trial", label, "By index", "By RMS", "Index", "RMS"], rows, note=note)
+
+
+def _statistics(result: ForceResult) -> Table:
+    rows = [
+        [
+            f"{row.statistic} of {row.feature.upper()}",
+            number(row.r, "+.2f"),
+            number(row.anova_p, ".2g"),
+        ]
+        for row in result.statistics
+    ]
+    return Table(["Statistic", "r", "ANOVA p"], rows)
+
+
+def _grid(result: ForceResult) -> Table:
+    rows = [
+        [
+            *map(str, (point.window, point.hop, point.windows)),
+            "{}–{}".format(*point.range),
+            number(point.r, "+.3f"),
+            number(point.anova_p, ".2g"),
+        ]
+        for point in sorted(result.grid, key=lambda point: -abs(point.r))[:_GRID_ROWS]
+    ]
+    note = f"The best {len(rows)} of {len(result.grid)}. Window and hop are in samples."
+    return Table(["Window", "Hop", "Windows", "Range", "r", "ANOVA p"], rows, (), note)

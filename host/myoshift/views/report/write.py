@@ -1,0 +1,47 @@
+"""From any result to its report."""
+
+from typing import Any
+
+from myoshift.analysis.force.result import ForceResult
+from myoshift.benchtop.result import BenchResult
+from myoshift.core.files import PathLike, atomic_output, check_output
+from myoshift.validation.session import Validation
+from myoshift.views.figures.catalogue import as_analyses
+from myoshift.views.report.analysis import analysis_page
+from myoshift.views.report.bench import bench_page
+from myoshift.views.report.comparison import comparison_page
+from myoshift.views.report.force import force_page
+from myoshift.views.report.page import load_templates
+from myoshift.views.report.validation import validation_page
+
+
+def report(result: Any, path: PathLike, *, force: bool = False) -> None:
+    """Write one HTML file that opens offline and prints well.
+
+    Args:
+        result: What `analyze`, `validate`, `force` or `bench` returned. A list of analyses is
+            compared.
+        force: Replace the file if it exists.
+    """
+    check_report(path, force=force)
+    page = _page(result)
+    with atomic_output(path, force=force) as scratch:
+        # A file's name may hold bytes that are no text.
+        scratch.write_text(page, encoding="utf-8", errors="replace")
+
+
+def check_report(path: PathLike, *, force: bool) -> None:
+    """Refuse a report that could not be written, before any work is spent on it."""
+    check_output(path, force=force)
+    load_templates()
+
+
+def _page(result: Any) -> str:
+    if isinstance(result, Validation):
+        return validation_page(result)
+    if isinstance(result, ForceResult):
+        return force_page(result)
+    if isinstance(result, BenchResult):
+        return bench_page(result)
+    analyses = as_analyses(result)
+    return analysis_page(analyses[0]) if len(analyses) == 1 else comparison_page(analyses)
