@@ -2,15 +2,16 @@
 
 import argparse
 import itertools
+from contextlib import ExitStack
 from pathlib import Path
 
 import myoshift
 from myoshift.cli import options
-from myoshift.core.files import atomic_output, check_output
+from myoshift.cli.record import add_live
+from myoshift.core.files import check_output
 
 _SECONDS = 60
 _SPEED = 15  # slow enough to watch the terminal view
-_PLOT_DPI = 150
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SESSION",
         help="the session file; the plot goes beside it (default: a new myoshift-demo.myo)",
     )
-    parser.add_argument("--speed", metavar="N|max", help=f"times real time (default: {_SPEED})")
+    parser.add_argument(
+        "--speed", metavar="N|max", help=f"times real time (default: {_SPEED}, and 1 with --live)"
+    )
+    add_live(parser)
     options.add_force(parser)
 
 
@@ -29,6 +33,7 @@ def run(args: argparse.Namespace) -> int:
     from myoshift.capture.record import record_session
     from myoshift.views import console
     from myoshift.views.checks import print_validation
+    from myoshift.views.figures.catalogue import save_figure
     from myoshift.views.recording import print_link_summary, terminal_view
     from myoshift.views.verdict import print_verdict
 
@@ -36,21 +41,31 @@ def run(args: argparse.Namespace) -> int:
     plot = check_output(
         output.with_name(output.name.removesuffix(".myo") + ".png"), force=args.force
     )
-    console.notice(f"A synthetic {_SECONDS} s hold, through the real firmware on a virtual board.")
-    session = record_session(
-        output,
-        RunOptions(port="virtual", seconds=_SECONDS, speed=args.speed or _SPEED, name="synthetic"),
-        force=args.force,
-        watchers=[terminal_view],
-    )
-    print_link_summary(session)
-    validation = myoshift.validate(session)
-    print_validation(validation)
-    console.results().print()
-    analysis = myoshift.analyze(session)
-    print_verdict(analysis)
-    with atomic_output(plot, force=args.force) as scratch:
-        next(iter(myoshift.figures(analysis).values())).savefig(scratch, dpi=_PLOT_DPI)
+    speed = args.speed or (_SPEED if args.live is None else 1)
+    with ExitStack() as stack:
+        page = None
+        if args.live is not None:
+            from myoshift.views.live.page import LivePage
+
+            page = stack.enter_context(LivePage(output, args.live, force=args.force))
+        console.notice(
+            f"A synthetic {_SECONDS} s hold, through the real firmware on a virtual board."
+        )
+        session = record_session(
+            output,
+            RunOptions(port="virtual", seconds=_SECONDS, speed=speed, name="synthetic"),
+            force=args.force,
+            watchers=[page.watch, terminal_view] if page else [terminal_view],
+        )
+        print_link_summary(session)
+        validation = myoshift.validate(session)
+        print_validation(validation)
+        console.results().print()
+        analysis = myoshift.analyze(session)
+        print_verdict(analysis)
+        if page:
+            page.show_report(analysis)
+    save_figure(next(iter(myoshift.figures(analysis).values())), plot, force=args.force)
     console.notice(f"Saved the plot to {plot}.")
     return 0 if validation.passed else 1
 

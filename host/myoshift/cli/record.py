@@ -2,6 +2,8 @@
 
 import argparse
 import dataclasses
+import sys
+from contextlib import ExitStack, nullcontext, redirect_stdout
 
 import myoshift
 from myoshift.cli import options
@@ -35,6 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="further values for the board to stream: pkf, ttp, sm1, sm2, sm3, or all",
     )
     options.add_force(parser)
+    following = parser.add_argument_group("following along")
+    add_live(following)
+    following.add_argument("--json", action="store_true", help="print a line of JSON per window")
+    following.add_argument(
+        "--lsl",
+        action="store_true",
+        help="publish samples, features and markers to the network, on the Lab Streaming Layer",
+    )
     options.add_board_settings(parser)
     simulated = parser.add_argument_group("simulated boards")
     simulated.add_argument("--replay", metavar="FILE", help="the input (default: synthetic EMG)")
@@ -51,20 +61,51 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_reading(parser)
 
 
+def add_live(parser: argparse._ActionsContainer) -> None:
+    """Add ``--live``, which parses to a port, 0 for a free one, or None."""
+    parser.add_argument(
+        "--live",
+        nargs="?",
+        type=int,
+        const=0,
+        metavar="HTTP_PORT",
+        help="show a live page in the browser, then the report (default: on a free port)",
+    )
+
+
 def run(args: argparse.Namespace) -> int:
     from myoshift.capture.options import RunOptions
-    from myoshift.capture.record import record_session
+    from myoshift.capture.record import Watcher, record_session
+    from myoshift.views.json_lines import JsonLines
+    from myoshift.views.lsl import lsl_watcher
     from myoshift.views.recording import print_link_summary, terminal_view
+    from myoshift.views.typed_notes import TypedNotes
     from myoshift.views.verdict import print_verdict
 
     names = [field.name for field in dataclasses.fields(RunOptions)]
-    session = record_session(
-        args.output,
-        RunOptions(**options.given(args, *names)),
-        note=args.note or (),
-        force=args.force,
-        watchers=[terminal_view],
-    )
-    print_link_summary(session)
-    print_verdict(myoshift.analyze(session, **options.given(args, *options.SPECTRUM)))
+    with ExitStack() as stack:
+        # LSL comes first, since it takes the time at which the board started.
+        watchers: list[Watcher] = [lsl_watcher()] if args.lsl else []
+        if args.json:
+            watchers.append(stack.enter_context(JsonLines()).watch)
+        page = None
+        if args.live is not None:
+            from myoshift.views.live.page import LivePage
+
+            page = stack.enter_context(LivePage(args.output, args.live, force=args.force))
+            watchers.append(page.watch)
+        notes = TypedNotes(in_footer=False)
+        session = record_session(
+            args.output,
+            RunOptions(**options.given(args, *names)),
+            note=args.note or (),
+            force=args.force,
+            watchers=[*watchers, notes.watch, terminal_view],
+        )
+        print_link_summary(session)
+        analysis = myoshift.analyze(session, **options.given(args, *options.SPECTRUM))
+        with redirect_stdout(sys.stderr) if args.json else nullcontext():
+            print_verdict(analysis)
+        if page:
+            page.show_report(analysis)
     return 0

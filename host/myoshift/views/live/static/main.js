@@ -1,0 +1,141 @@
+// Takes the server's updates as they come, and draws the latest state when the browser is ready.
+
+import { Channel } from "./channel.js";
+import { Controls } from "./controls.js";
+import { clock, counted, setStatus, setText } from "./format.js";
+
+const TREND_COLUMNS = 4;
+const SILENCE_MS = 1500;
+const RECONNECT_MS = 1000;
+const SHORTEST_GLIDE_MS = 30;
+const GLIDE_SHARE = 0.2; // of the page's time, at most, so that a slow machine just steps
+const BANNERS = {
+  starting: "Waiting for the board…",
+  stopping: "The recording has stopped. Making the report…",
+  report: "Opening the report…",
+  gone: "myoshift no longer answers. What it recorded is in the session file.",
+};
+
+const $ = (selector) => document.querySelector(selector);
+const calm = matchMedia("(prefers-reduced-motion: reduce)");
+const markers = [];
+const channels = [];
+const send = (request) => socket.send(JSON.stringify(request));
+const controls = new Controls(send, markers);
+
+let socket, setup, link, latest;
+let phase = { name: "starting" };
+let windowAtMs = performance.now();
+let windowIsNew = false;
+let frameRequested = false;
+// Samples come in blocks. The plot glides over each, until the next is due.
+const glide = { fromS: 0, toS: 0, startMs: 0, shownS: -1, nextMs: 0 };
+
+function connect() {
+  socket = new WebSocket(`ws://${location.host}/socket`);
+  // Only a reload matches what the server, or its successor on this port, holds.
+  socket.onopen = () => (phase.name === "gone" ? location.reload() : send({ do: "update" }));
+  socket.onmessage = ({ data }) => receive(JSON.parse(data));
+  socket.onclose = () => {
+    if (phase.name === "report" || phase.name === "failed") return;
+    phase = { name: "gone" };
+    showState();
+    setTimeout(connect, RECONNECT_MS);
+  };
+}
+
+function receive(update) {
+  if (update.setup) build(update.setup);
+  if (update.raw) addSamples(update.raw);
+  if (update.window) addWindow(update.window);
+  if (update.markers) controls.addMarkers(update.markers, setup.max_markers);
+  ({ phase, link } = update);
+  showState();
+  requestFrame();
+  if (phase.name === "report") location.replace("report");
+  else if (phase.name === "failed") socket.close();
+  else send({ do: "update" });
+}
+
+function build(described) {
+  setup = described;
+  document.title = `${setup.session} · myoshift live`;
+  $("#source").textContent = `${setup.session} · ${setup.board} · ${Math.round(setup.fs)} Hz`;
+  document.body.classList.toggle("several", setup.names.length > 1);
+  document.body.classList.toggle("windows-only", !setup.has_raw);
+  for (const name of setup.names) channels.push(new Channel($("#channels"), name, setup, markers));
+}
+
+function addSamples({ end, counts }) {
+  channels.forEach((channel, index) => channel.raw.add(end, counts[index]));
+  const toS = end / setup.fs;
+  const fromS = calm.matches ? toS : Math.max(glide.shownS, toS - Math.min(setup.hop_s, 0.25));
+  Object.assign(glide, { fromS, toS, startMs: performance.now(), shownS: -1 });
+}
+
+function addWindow(window) {
+  const { first, step_s, columns } = window.trend;
+  channels.forEach((channel, index) => {
+    const own = columns.slice(index * TREND_COLUMNS, (index + 1) * TREND_COLUMNS);
+    channel.trend.add(first, step_s, own);
+  });
+  [latest, windowAtMs, windowIsNew] = [window, performance.now(), true];
+}
+
+function showState() {
+  const recording = phase.name === "recording";
+  const silent = recording && performance.now() - windowAtMs > SILENCE_MS + 1000 * setup.hop_s;
+  const lost = recording && !link.connected;
+  let banner = phase.name === "failed" ? `No report: ${phase.words}` : BANNERS[phase.name];
+  if (lost) banner = "The board is lost: check its cable. The recording goes on when it is back.";
+  $("#banner").hidden = !banner;
+  setText($("#banner"), banner ?? "");
+  document.body.classList.toggle("stale", !recording || silent || lost);
+  controls.enabled = recording;
+  setStatus($("#link"), ...describeLink(silent));
+}
+
+function describeLink(silent) {
+  if (phase.name === "starting") return ["fair", "Connecting…"];
+  if (phase.name === "gone") return ["bad", "Disconnected"];
+  if (phase.name !== "recording") return ["fair", "Stopped"];
+  if (!link.connected) return ["bad", "Board lost"];
+  if (silent) return ["fair", "No data"];
+  if (!link.lost_samples && !link.lost_windows) return ["good", "Nothing lost"];
+  const lost = [counted(link.lost_samples, "sample"), counted(link.lost_windows, "window")];
+  return ["fair", `Lost ${lost.join(", ")}`];
+}
+
+function requestFrame() {
+  if (!frameRequested) requestAnimationFrame(draw);
+  frameRequested = true;
+}
+
+function draw() {
+  frameRequested = false;
+  if (windowIsNew) {
+    windowIsNew = false;
+    channels.forEach((channel, index) => channel.show(latest.channels[index], latest.spectra[index]));
+    setText($("#clock"), clock(latest.end_s));
+    $("#clock").dataset.windowS = latest.time_s;
+  }
+  if (setup?.has_raw && glide.shownS < glide.toS) {
+    drawSignal();
+    requestFrame();
+  }
+}
+
+function drawSignal() {
+  const nowMs = performance.now();
+  if (nowMs < glide.nextMs) return;
+  glide.shownS = Math.min(glide.fromS + (nowMs - glide.startMs) / 1000, glide.toS);
+  for (const channel of channels) channel.raw.draw(glide.shownS);
+  // A timer fires once the frame has been painted, so it sees the whole cost.
+  glide.nextMs = Infinity;
+  setTimeout(() => {
+    glide.nextMs = nowMs + Math.max((performance.now() - nowMs) / GLIDE_SHARE, SHORTEST_GLIDE_MS);
+  });
+}
+
+setInterval(showState, SILENCE_MS / 3);
+connect();

@@ -1,0 +1,161 @@
+"""``record --lsl``: samples, features and markers on the Lab Streaming Layer."""
+
+import platform
+import time
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from myoshift.capture.acquisition import Acquisition, Event, Mark
+from myoshift.capture.record import Watcher
+from myoshift.capture.timeline import Gap
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.optional import require
+from myoshift.device.packets import Samples, Window
+from myoshift.views import console
+
+_FEATURE_UNITS = {
+    "mnf_hz": "Hz",
+    "mdf_hz": "Hz",
+    "rms": "counts",
+    "fall_pct": "percent",
+    "baseline_hz": "Hz",
+    "state": "none",
+    "alert": "none",
+    "flags": "none",
+}
+_EXTRA_UNITS = {
+    "pkf_hz": "Hz",
+    "ttp": "counts^2",
+    "sm1": "counts^2 Hz",
+    "sm2": "counts^2 Hz^2",
+    "sm3": "counts^2 Hz^3",
+}
+_MAX_SKEW = 500e-6  # of a board's crystal against the host's
+_LINGER_S = 0.5  # a closing outlet drops what it has not sent
+
+
+def lsl_watcher() -> Watcher:
+    """Load liblsl now, so that its absence is known before the board starts."""
+    try:
+        pylsl = require("pylsl", extra="lsl", purpose="--lsl")
+    except (RuntimeError, OSError):
+        raise MyoshiftError(
+            "pylsl is here, but not the liblsl library that it needs on this system: "
+            "install liblsl, and name its file in PYLSL_LIB"
+        ) from None
+
+    @contextmanager
+    def publish(acquisition: Acquisition) -> Iterator[Callable[[Event], None]]:
+        outlets = _Outlets(pylsl, acquisition)
+        console.notice(f"Publishing on LSL, for the whole network: {', '.join(outlets.names)}.")
+        try:
+            yield outlets.push
+        finally:
+            outlets.close()
+
+    return publish
+
+
+class SampleClock:
+    """When each sample was taken, by the host's clock.
+
+    Stamps follow the sample count, so the link's jitter stays out of them. They are pulled
+    gently towards the earliest arrivals, so the skew of the two clocks does not add up.
+    """
+
+    def __init__(self, started_s: float) -> None:
+        self._sample, self._at_s = 0, started_s
+        self._in_step = True
+
+    def time_s(self, sample: float, fs: float) -> float:
+        """The stamp of a sample."""
+        return self._at_s + (sample - self._sample) / fs
+
+    def lose_step(self) -> None:
+        """After a gap, whose length may be a guess, let the next arrival set the clock."""
+        self._in_step = False
+
+    def arrived(self, sample: int, fs: float, now_s: float) -> None:
+        """Note that ``sample`` had been taken by ``now_s``."""
+        expected_s = self.time_s(sample, fs)
+        delay_s, passed_s = now_s - expected_s, expected_s - self._at_s
+        # Under a sample period backwards, so that stamps always rise.
+        step_s = min(max(delay_s, -0.5 / fs), _MAX_SKEW * passed_s)
+        if not self._in_step:
+            step_s = min(max(delay_s, step_s - passed_s / 2), step_s)
+        self._sample, self._at_s, self._in_step = sample, expected_s + step_s, True
+
+
+class _Outlets:
+    def __init__(self, pylsl: Any, acquisition: Acquisition) -> None:
+        self._clock = SampleClock(pylsl.local_clock())
+        self._pylsl, self._acquisition = pylsl, acquisition
+        self._open: dict[str, Any] = {}
+        names, settings, fs = acquisition.names, acquisition.settings, acquisition.fs
+        self._features = _FEATURE_UNITS | (_EXTRA_UNITS if settings["extras"] else {})
+        if settings["raw"]:
+            self._add("myoshift", "EMG", fs, "float32", [(name, "counts") for name in names])
+        columns = [
+            (f"{name} {key}", unit) for name in names for key, unit in self._features.items()
+        ]
+        self._add("myoshift-features", "EMGFeatures", fs / settings["hop"], "float32", columns)
+        self._add("myoshift-markers", "Markers", 0, "string", [("note", "none")])
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._open)
+
+    def push(self, event: Event) -> None:
+        fs, settings = self._acquisition.fs, self._acquisition.settings
+        if isinstance(event, Samples):
+            last = event.first_sample + len(event.counts) - 1
+            self._follow(last)
+            self._open["myoshift"].push_chunk(event.counts, self._clock.time_s(last, fs))
+        elif isinstance(event, Window):
+            if not settings["raw"]:
+                self._follow(event.first_sample + settings["window"] - 1)
+            row = [values[key] for values in event.channels for key in self._features]
+            centre_s = self._clock.time_s(event.first_sample + settings["window"] / 2, fs)
+            self._open["myoshift-features"].push_sample(row, centre_s)
+        elif isinstance(event, Mark):
+            note = event.text.encode(errors="replace").decode()
+            self._open["myoshift-markers"].push_sample([note], self._clock.time_s(event.sample, fs))
+        elif isinstance(event, Gap):
+            self._clock.lose_step()
+
+    def close(self) -> None:
+        if any(outlet.have_consumers() for outlet in self._open.values()):
+            time.sleep(_LINGER_S)
+        self._open.clear()
+
+    def _follow(self, sample: int) -> None:
+        simulated = self._acquisition.connection.simulated
+        if not simulated or simulated.speed == 1:  # at other speeds there is no clock to follow
+            self._clock.arrived(sample, self._acquisition.fs, self._pylsl.local_clock())
+
+    def _add(
+        self, name: str, kind: str, rate_hz: float, values: str, columns: Sequence[tuple[str, str]]
+    ) -> None:
+        acquisition = self._acquisition
+        # The same for the same set-up, so that an inlet finds the next recording by itself.
+        set_up = ascii((platform.node(), acquisition.connection.url, columns, round(rate_hz)))
+        source_id = f"{name}-{zlib.crc32(set_up.encode()):08x}"
+        info = self._pylsl.StreamInfo(name, kind, len(columns), rate_hz, values, source_id)
+        channels = info.desc().append_child("channels")
+        for label, unit in columns:
+            channel = channels.append_child("channel")
+            channel.append_child_value("label", label.encode(errors="replace").decode())
+            channel.append_child_value("type", kind)
+            channel.append_child_value("unit", unit)
+        device = info.desc().append_child("acquisition")
+        device.append_child_value("manufacturer", "myoshift")
+        device.append_child_value("model", acquisition.board["board"])
+        device.append_child_value("adc_volts", str(acquisition.board["adc_volts"]))
+        try:
+            self._open[name] = self._pylsl.StreamOutlet(info)
+        except RuntimeError:
+            raise MyoshiftError(
+                "LSL cannot open its ports: check the network and lsl_api.cfg, or leave out --lsl"
+            ) from None

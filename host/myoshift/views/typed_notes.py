@@ -1,0 +1,142 @@
+"""Markers from the keyboard: a note and Enter, in the terminal that records."""
+
+import codecs
+import os
+import re
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+
+from rich.text import Text
+
+from myoshift.capture.acquisition import Acquisition, Event, Mark
+from myoshift.views import console
+
+_POLL_S = 0.05
+_ERASE = "\b\x7f"
+_ERASE_LINE = "\x15"
+_ESCAPE_SEQUENCES = re.compile(r"\x1b(?:[\[O][0-9;]*[@-~])?")  # arrows and function keys
+
+
+class TypedNotes:
+    """Reads the terminal, if stdin is one.
+
+    Args:
+        in_footer: Whether `footer` shows the typing. The terminal's own echo is then turned
+            off, since each redraw would wipe it.
+    """
+
+    def __init__(self, *, in_footer: bool) -> None:
+        self._listening = sys.stdin is not None and sys.stdin.isatty()
+        self._in_footer = in_footer
+        self._typed = ""
+        self._latest = ""
+        self._count = 0
+
+    def footer(self) -> Text:
+        """The latest marker, and the line that is being typed."""
+        if not self._listening:
+            return Text()
+        typing = (
+            self._typed + "▏" if self._typed else ("type a note, such as 4 kg, and Enter", "dim")
+        )
+        return Text.assemble((self._latest, "cyan"), "marker> ", typing)
+
+    @contextmanager
+    def watch(self, acquisition: Acquisition) -> Iterator[Callable[[Event], None]]:
+        """The `Watcher` that listens."""
+        done = threading.Event()
+
+        def listen() -> None:
+            with suppress(OSError, EOFError):  # the terminal has gone
+                for keys in _keys(done):
+                    self._type(keys, acquisition)
+
+        def confirm(event: Event) -> None:
+            if isinstance(event, Mark):
+                self._count += 1
+                said = f"Marker at {event.sample / acquisition.fs:.1f} s: {event.text}"
+                self._latest = f"{console.plain(said)}\n"
+                if not self._in_footer:
+                    console.notice(said)
+
+        if not self._listening:
+            yield confirm
+            return
+        listener = threading.Thread(target=listen, name="keyboard", daemon=True)
+        with _without_echo() if self._in_footer else nullcontext():
+            listener.start()
+            try:
+                yield confirm
+            finally:
+                done.set()
+                listener.join()
+
+    def _type(self, keys: str, acquisition: Acquisition) -> None:
+        for key in _ESCAPE_SEQUENCES.sub("", keys):
+            if key in "\r\n":
+                acquisition.mark(self._typed.strip() or f"marker {self._count + 1}")
+                self._typed = ""
+            elif key in _ERASE:
+                self._typed = self._typed[:-1]
+            elif key == _ERASE_LINE:
+                self._typed = ""
+            elif key.isprintable():
+                self._typed += key
+
+
+if sys.platform == "win32":
+    import msvcrt
+
+    def _without_echo() -> AbstractContextManager[None]:
+        return nullcontext()  # getwch shows nothing
+
+    def _keys(done: threading.Event) -> Iterator[str]:
+        while not done.is_set():
+            if not msvcrt.kbhit():
+                time.sleep(_POLL_S)
+            elif (key := msvcrt.getwch()) in "\x00\xe0":
+                msvcrt.getwch()  # the second half of an arrow or a function key
+            else:
+                yield key
+
+else:
+    import select
+    import termios
+
+    def _in_foreground() -> bool:
+        """A background job that touches the terminal is suspended, and the recording with it."""
+        try:
+            return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
+        except OSError:
+            return True  # not the controlling terminal, so job control does not apply
+
+    def _without_echo() -> AbstractContextManager[None]:
+        return _keys_at_once() if _in_foreground() else nullcontext()
+
+    @contextmanager
+    def _keys_at_once() -> Iterator[None]:
+        before, quiet = termios.tcgetattr(sys.stdin), termios.tcgetattr(sys.stdin)
+        quiet[3] &= ~(termios.ECHO | termios.ICANON)
+        quiet[6][termios.VMIN], quiet[6][termios.VTIME] = 1, 0
+        termios.tcsetattr(sys.stdin, termios.TCSANOW, quiet)
+        try:
+            yield
+        finally:
+            if _in_foreground():
+                with suppress(termios.error):
+                    termios.tcsetattr(sys.stdin, termios.TCSANOW, before)
+
+    def _keys(done: threading.Event) -> Iterator[str]:
+        decoder = codecs.getincrementaldecoder(sys.stdin.encoding)("replace")
+        while not done.is_set():
+            if not select.select([sys.stdin], [], [], _POLL_S)[0]:
+                continue
+            if not _in_foreground():
+                time.sleep(_POLL_S)
+            elif data := os.read(sys.stdin.fileno(), 1024):
+                yield decoder.decode(data)
+            else:
+                raise EOFError
