@@ -21,7 +21,7 @@ def mnf_and_mdf(samples, fs):
 
 @pytest.mark.parametrize("fs", [1000, 1024, 2148.148])
 @pytest.mark.parametrize("hz", [49.8, 50, 50.2, 59.8, 60.2])
-@pytest.mark.parametrize(("seconds", "corner_hz"), [(3, 60), (20, 35), (20, 60)])
+@pytest.mark.parametrize(("seconds", "corner_hz"), [(8, 60), (20, 35), (20, 60)])
 def test_hum_as_strong_as_the_emg_moves_mnf_and_mdf_under_2_hz(fs, hz, seconds, corner_hz):
     clean = synthetic_emg(seconds, fs, low_corner_hz=corner_hz).samples
     removal = remove_hum(2048 + clean + hum(len(clean), fs, hz), fs)

@@ -26,11 +26,6 @@ from myoshift.spectra.catalogue import choose_features
 from myoshift.views import console
 from myoshift.views.verdict import print_summary, print_verdict
 
-_TABLES = {
-    "windows": tables.windows_tables,
-    "contractions": tables.contraction_tables,
-    "biopac": tables.biopac_tables,
-}
 _BAD_INPUT = 2
 
 
@@ -75,7 +70,9 @@ def run(args: argparse.Namespace) -> int:
 
     summary: list[dict[str, Any]] = []
     kept: list[Analysis] = []
-    pieces: dict[str, list[Columns]] = {name: [] for name in _TABLES if getattr(args, name)}
+    pieces: dict[str, list[Columns]] = {
+        name: [] for name in tables.BY_CHANNEL if getattr(args, name)
+    }
     with (
         _progress_bar(args) as progress,
         closing(analyze_files(args.files, analyze_one, progress)) as outcomes,
@@ -91,12 +88,9 @@ def run(args: argparse.Namespace) -> int:
             if args.json:
                 print_json(outcome.to_json())
             for name, collected in pieces.items():
-                collected += [
-                    {"file": np.full(len(part["channel"]), path, object), **part}
-                    if several
-                    else part
-                    for part in _TABLES[name](outcome)
-                ]
+                for part in tables.BY_CHANNEL[name](outcome):
+                    source = {"file": np.full(len(part["channel"]), path, object)}
+                    collected.append(source | part if several else part)
             if args.report or args.details or not several:
                 kept.append(outcome)
     if not args.json:
@@ -112,7 +106,7 @@ def _seconds(text: str) -> float:
 def _check_outputs(args: argparse.Namespace) -> None:
     sources = [*args.files, args.markers_from] if args.markers_from else args.files
     taken = {Path(path).resolve() for path in sources}
-    for name, path in options.given(args, *_TABLES, "summary", "report").items():
+    for name, path in options.given(args, *tables.BY_CHANNEL, "summary", "report").items():
         if Path(path).resolve() in taken:
             raise MyoshiftError(f"{path} is already an input or output: give --{name} another name")
         taken.add(Path(path).resolve())
@@ -175,16 +169,9 @@ def _write_outputs(
 ) -> None:
     for name, parts in pieces.items():
         if parts:
-            # A board's log has other columns than a recording has.
-            headings = list(dict.fromkeys(heading for part in parts for heading in part))
-            aligned = (
-                {each: part.get(each, [None] * len(part["channel"])) for each in headings}
-                for part in parts
-            )
-            write_pieces(getattr(args, name), aligned, force=args.force)
+            write_pieces(getattr(args, name), tables.aligned(parts), force=args.force)
     if args.summary:
-        columns = {heading: [row[heading] for row in summary] for heading in summary[0]}
-        write_table(args.summary, columns, force=args.force)
+        write_table(args.summary, tables.summary_table(summary), force=args.force)
     if args.report and analyses:
         subject = analyses if len(args.files) > 1 else analyses[0]
         myoshift.report(subject, args.report, force=args.force)

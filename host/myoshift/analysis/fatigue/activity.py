@@ -21,7 +21,6 @@ _MAX_STRAY_BURSTS = 3
 _MAX_STRAY_RATIO = 8  # bursts further above the floor than this show that the floor is rest
 _OUTBURST_RATIO = 3.5
 
-_EDGE_SHARE = 0.5
 _EDGE_REACH_S = 1.5
 _SIDE_BURST_SHARE = 0.6
 _SIDE_BURST_GAP_S = 1.0
@@ -65,9 +64,10 @@ def find_activity(screening: Screening) -> Activity:
     runs = _drop_side_bursts(runs, amplitude, screening.hop_s)
     runs = [_trim_edges(run, amplitude, screening.hop_s) for run in runs]
     runs = [(a, b) for a, b in runs if (b - a) * screening.hop_s >= _SHORTEST_CONTRACTION_S]
+    resting = live & (amplitude < min(threshold, 2 * floor))
     for first, past in runs:
         active[first:past] = amplitude[first:past] > threshold
-    resting = live & (amplitude < min(threshold, 2 * floor))
+        resting[first:past] = False
     outburst = screening["power"] > (_OUTBURST_RATIO * level) ** 2
     return Activity(amplitude, runs, active, resting, moved | outburst)
 
@@ -170,7 +170,7 @@ def _drop_side_bursts(runs: list[Run], amplitude: Floats, hop_s: float) -> list[
 
 
 def _trim_edges(run: Run, amplitude: Floats, hop_s: float) -> Run:
-    """Cut the rise and fall at half the contraction's own height.
+    """Cut the rise and fall at a share of the contraction's own height.
 
     A fixed threshold would let in more of them as the amplitude grows, and so make a trend.
     """
@@ -178,6 +178,6 @@ def _trim_edges(run: Run, amplitude: Floats, hop_s: float) -> Run:
     reach = max(round(_EDGE_REACH_S / hop_s), 1)
 
     def ramp(inward: Floats) -> int:
-        return int(np.argmax(inward >= _EDGE_SHARE * inward[:reach].max()))
+        return int(np.argmax(inward >= ACTIVE_SHARE * inward[:reach].max()))
 
     return run[0] + ramp(values), run[1] - ramp(values[::-1])

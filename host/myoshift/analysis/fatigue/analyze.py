@@ -19,6 +19,8 @@ from myoshift.analysis.fatigue.trend import Blocks, fit_trend, make_blocks
 from myoshift.core.arrays import Columns
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.recording import Channel, ChannelChoice, Marker, Recording
+from myoshift.spectra.catalogue import choose_features
+from myoshift.spectra.estimators import check_estimator
 from myoshift.spectra.hum import parse_mains
 from myoshift.spectra.plan import MIN_WINDOW, Length, WindowPlan, plan_windows
 
@@ -67,6 +69,10 @@ def analyze(
     marks = _choose_markers(markers, recording)
     if epoch is not None and marks:
         raise MyoshiftError("--epoch and --markers both divide the recording: give one of them")
+    named = [features] if isinstance(features, str) else list(features or ())
+    asked = [each.column for each in choose_features(",".join(named))]
+    measured = ",".join([*named, "finsm5"])
+    check_estimator(estimator)
     spectrum = {"window": window, "hop": hop, "taper": taper, "band": band}
 
     def advance(done: int, share: float) -> None:
@@ -99,11 +105,11 @@ def analyze(
         if is_log and each.board_windows:
             measurement = measure_board_log(each.board_windows, settings)
         elif each.fs < _NO_BAND_BELOW_HZ:
-            nothing: Columns = {name: np.empty(0) for name in _BASIC_COLUMNS}
+            nothing: Columns = {name: np.empty(0, np.int64) for name in _BASIC_COLUMNS}
             measurement = measure_board_log(nothing, settings)
         else:
-            measurement = measure_samples(each, plan, settings, features, partial(advance, done))
-        results.append(_judge(each, measurement, settings, marks, bool(features)))
+            measurement = measure_samples(each, plan, settings, measured, partial(advance, done))
+        results.append(_judge(each, measurement, settings, marks, asked))
         advance(done, 1)
     return Analysis(recording, tuple(results), tuple(dict.fromkeys(notices)))
 
@@ -113,7 +119,7 @@ def _judge(
     measurement: Measurement,
     settings: Settings,
     markers: Sequence[Marker],
-    fit_features: bool,
+    features: Sequence[str],
 ) -> ChannelAnalysis:
     activity = find_activity(measurement.screening)
     segments = segment(measurement, activity, settings, markers)
@@ -122,7 +128,10 @@ def _judge(
     blocks = make_blocks(windows["time_s"][used], segments.bursts, window_s, hop_s)
     mnf, mdf = (fit_trend(blocks, windows[name][used], "Hz") for name in ("mnf_hz", "mdf_hz"))
     rms = fit_trend(blocks, windows["rms"][used], channel.unit)
-    further = [name for name in measurement.windows if fit_features and name not in _BASIC_COLUMNS]
+    # Dimitrov's index is a ratio of the moments -1 and 5, so this power of it is a frequency.
+    index = windows.get("finsm5")
+    moments = None if index is None else fit_trend(blocks, index[used] ** (-1 / 6), "Hz")
+    further = [name for name in features if name in windows and name not in _BASIC_COLUMNS]
     repetitions = () if settings.epoch_s else segments.contractions
     repetitions = tuple(
         each
@@ -135,9 +144,9 @@ def _judge(
         flags += quality.check_signal(measurement, activity, segments)
     active_s = float(used.sum() * min(hop_s, window_s))
     bias = bias_pct(measurement.screening, activity, blocks, mnf) if mnf else {}
-    verdict, reason = rule.decide(mnf, mdf, flags, active_s, bias)
+    verdict, reason = rule.decide(mnf, mdf, moments, flags, active_s, bias)
     is_sound = active_s >= rule.MIN_ACTIVE_S and not any(flag.blocking for flag in flags)
-    pattern, pattern_reason = rule.joint_pattern(mnf, rms, is_sound)
+    pattern, pattern_reason = rule.joint_pattern(verdict, mnf, rms, is_sound)
     return ChannelAnalysis(
         channel=channel,
         verdict=verdict,
@@ -147,6 +156,7 @@ def _judge(
         rms=rms,
         cycle_max_mnf=_cycle_trend(repetitions, "max_mnf_hz"),
         cycle_max_mdf=_cycle_trend(repetitions, "max_mdf_hz"),
+        moments=moments,
         pattern=pattern,
         pattern_reason=pattern_reason,
         flags=tuple(flags),
@@ -179,7 +189,7 @@ def _board_plan(channel: Channel, board: dict[str, Any]) -> WindowPlan:
         board.get("window"),
         board.get("hop"),
         board.get("taper", "hann"),
-        board.get("band_hz"),
+        board.get("band"),
     )
     notice = "there are no samples, so the board's own windows and settings are used"
     return replace(plan, notices=(notice,))

@@ -1,7 +1,7 @@
 """Turns a channel into tables of windows, a chunk at a time, so that a day of it fits in memory."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -21,6 +21,7 @@ from myoshift.core.recording import Channel
 from myoshift.spectra.hum import remove_hum
 from myoshift.spectra.plan import WindowPlan
 from myoshift.spectra.table import measure_windows
+from myoshift_shared.messages import VALUE_NAMES
 
 _CHUNK_S = 240  # hum is looked for anew in each
 _MAX_CHUNK_SAMPLES = 1 << 19
@@ -47,7 +48,7 @@ def measure_samples(
     channel: Channel,
     plan: WindowPlan,
     settings: Settings,
-    features: str | Sequence[str] | None,
+    features: str,
     advance: Callable[[float], None],
 ) -> Measurement:
     """Measure a channel between the settings' start and end. ``advance`` gets the share done."""
@@ -106,9 +107,9 @@ def measure_board_log(board: Columns, settings: Settings) -> Measurement:
     places = np.round((time_s - origin_s) / hop_s).astype(np.int64)
     count = places.max(initial=-1) + 1
     windows: Columns = {}
-    for name, column in board.items():
+    for name in filter(board.__contains__, ("time_s", *VALUE_NAMES, "flags")):
         windows[name] = np.full(count, int(WindowFlag.GAP) if name == "flags" else np.nan)
-        windows[name][places] = column[inside]
+        windows[name][places] = board[name][inside]
     windows["time_s"] = origin_s + np.arange(count) * hop_s
     windows["time_s"][places] = time_s
     # A board's RMS includes hum and drift. Its power in the band has neither.
@@ -117,7 +118,9 @@ def measure_board_log(board: Columns, settings: Settings) -> Measurement:
     power[windows["flags"] & WindowFlag.FLAT != 0] = 0
     power[windows["flags"] & WindowFlag.GAP != 0] = np.nan
     columns = {"time_s": windows["time_s"], "power": power, "mnf_hz": windows["mnf_hz"]}
-    mains = Counter(int(hz) for hz in windows.get("mains_hz", ()) if hz > 0)
+    mains = Counter(
+        int(hz) for hz in board.get("mains_hz", np.zeros_like(inside))[inside] if hz > 0
+    )
     return Measurement(
         windows,
         Screening(columns, settings.window / settings.fs, hop_s),

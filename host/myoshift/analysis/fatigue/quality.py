@@ -68,26 +68,21 @@ def _percent(share: float) -> str:
 
 def _dead_stretches(screening: Screening, segments: Segments) -> Iterator[QualityFlag]:
     missing = np.isnan(screening["power"])
-    if missing.any():
+    if count := len(runs_of(missing)):
         yield QualityFlag(
             "gaps",
-            f"Gaps in {len(runs_of(missing))} place(s) cost {_percent(missing.mean())} of the time.",
+            f"Samples are missing in {count} place{'s' * (count > 1)}, "
+            f"which costs {_percent(missing.mean())} of the time.",
             "Windows that touch a gap are left out; check the cable or radio link.",
             bool(missing.all()),
         )
-    flat = (screening["power"] == 0).mean()
-    flat = max(flat, (segments.windows["flags"] & WindowFlag.FLAT != 0).sum() / _rows(segments))
-    if flat:
+    if flat := (screening["power"] == 0).mean():
         yield QualityFlag(
             "flat",
             f"The input is flat or railed for {_percent(flat)} of the time.",
             "Check the electrodes, the leads and the amplifier's supply.",
             not segments.windows["used"].any(),
         )
-
-
-def _rows(segments: Segments) -> int:
-    return max(len(segments.windows["flags"]), 1)
 
 
 def _hum(measurement: Measurement, working: Bools) -> Iterator[QualityFlag]:
@@ -137,10 +132,12 @@ def _not_emg(screening: Screening, working: Bools) -> Iterator[QualityFlag]:
     finding = None
     if screening.has_samples:
         near, far = sorted(np.median(screening[n][working]) for n in ("reach_up", "reach_down"))
-        slow_ratio = screening["slow_power"][working].sum() / screening["power"][working].sum()
+        slow_ratio = _slow_ratio(screening, working)
+        # Clipping, which has its own flag, shortens the reach too.
+        has_full_swing = slow_ratio < 1 and np.median(screening["clipped_share"][working]) == 0
         if slow_ratio > _ENVELOPE_RATIO and (is_slow or is_noise):
             finding = "Nearly all power lies under 20 Hz, as in an envelope output."
-        elif slow_ratio < 1 and far < _MIN_REACH:
+        elif has_full_swing and far < _MIN_REACH:
             finding = "The signal is a steady tone, as from a generator."
         elif slow_ratio < 1 and near < _MIN_REACH and far > 1.5 * near:
             finding = "The signal swings to one side only, as a rectified output or an ECG does."
@@ -152,7 +149,7 @@ def _not_emg(screening: Screening, working: Bools) -> Iterator[QualityFlag]:
         yield QualityFlag(
             "noise",
             "The spectrum does not fall towards the top of the band: this is noise, not EMG.",
-            "Check that the electrodes are on the muscle, that it contracts, and that --fs is right.",
+            "Check that the electrodes are on the muscle and that it contracts.",
             blocking=True,
         )
 
@@ -165,7 +162,7 @@ def _weakness(screening: Screening, activity: Activity, working: Bools) -> Itera
             yield QualityFlag(
                 "weak-signal",
                 f"Contractions are only {ratio:.1f} times as strong as the signal between them.",
-                "Clean the skin, put the electrodes on the muscle's belly, and relax fully at rest.",
+                "Clean the skin, put the electrodes on the muscle's belly, and relax at rest.",
             )
 
 
@@ -175,7 +172,10 @@ def _movement(screening: Screening, activity: Activity, working: Bools) -> Itera
     if share or (activity.artefact.any() and not working.any()):
         finding = f"Movement or sudden bursts spoil {_percent(share)} of the active time."
         yield QualityFlag("artefact", finding, advice, bool(share > _MOSTLY))
-    elif screening.has_samples and working.any():
-        if np.median(screening["slow_power"][working] / screening["power"][working]) > 1:
-            finding = "There is more power under 20 Hz than in the EMG band."
-            yield QualityFlag("artefact", finding, advice)
+    elif screening.has_samples and working.any() and _slow_ratio(screening, working) > 1:
+        finding = "There is more power under 20 Hz than in the EMG band."
+        yield QualityFlag("artefact", finding, advice)
+
+
+def _slow_ratio(screening: Screening, working: Bools) -> float:
+    return float(np.median(screening["slow_power"][working] / screening["power"][working]))

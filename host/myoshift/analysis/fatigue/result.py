@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from myoshift.analysis.fatigue import tables
 from myoshift.core.arrays import Columns, Floats
 from myoshift.core.jsonable import jsonable
 from myoshift.core.recording import Channel, Recording
@@ -132,6 +133,7 @@ class ChannelAnalysis:
             from 1, or 0), and the features asked for.
         mnf: Like the other trends, None where there is too little signal for a line.
         cycle_max_mnf: The line through each repetition's highest MNF; None for a hold.
+        moments: The line through FInsm5^(-1/6), a frequency that supports MNF in the verdict.
         pattern: What amplitude and spectrum show together; ``pattern_reason`` is its sentence.
         mains_hz: The hum that was removed: 50, 60 or None.
         active_s: Seconds of signal that entered the trends.
@@ -146,6 +148,7 @@ class ChannelAnalysis:
     rms: Trend | None
     cycle_max_mnf: Trend | None
     cycle_max_mdf: Trend | None
+    moments: Trend | None
     pattern: Pattern
     pattern_reason: str
     flags: tuple[QualityFlag, ...]
@@ -174,6 +177,7 @@ class ChannelAnalysis:
                 "rms": _trend_json(self.rms, ""),
                 "cycle_max_mnf": _trend_json(self.cycle_max_mnf, "_hz"),
                 "cycle_max_mdf": _trend_json(self.cycle_max_mdf, "_hz"),
+                "moments": _trend_json(self.moments, "_hz"),
                 "features": {
                     name: _trend_json(trend, "") for name, trend in self.feature_trends.items()
                 },
@@ -208,6 +212,10 @@ class Analysis:
             "fs": float(max(each.channel.fs for each in self.channels)),
             "channels": [each.to_json() for each in self.channels],
         }
+
+    def table(self, name: str) -> Columns:
+        """The named columns of "windows", "contractions", "biopac" or "summary"."""
+        return tables.whole_table(self, name)
 
 
 def _trend_json(trend: Trend | None, unit_suffix: str) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from myoshift.analysis.fatigue.result import Pattern, QualityFlag, Trend, Verdict
 
 MIN_ACTIVE_S = 5.0
-MIN_FALL_PCT = 4.0  # a steady muscle's MNF drifts by a few % with force and posture alone
+MIN_FALL_PCT = 3.0  # a long recording makes any drift significant, however slight
 RULED_OUT_FALL_PCT = 10.0  # where a board raises its alert
 _MIN_RMS_CHANGE_PCT = 10.0
 
@@ -36,12 +36,14 @@ def direction(trend: Trend, min_change_pct: float = MIN_FALL_PCT) -> int:
 def decide(
     mnf: Trend | None,
     mdf: Trend | None,
+    moments: Trend | None,
     flags: Sequence[QualityFlag],
     active_s: float,
     bias_pct: dict[str, float],
 ) -> tuple[Verdict, str]:
     """Give the verdict and its reason.
 
+    ``moments`` is the trend of a ratio of spectral moments, which scatters less than MNF.
     ``bias_pct`` is how much of MNF's change each named fault of the signal could account for.
     """
     for flag in flags:
@@ -64,23 +66,28 @@ def decide(
     )
     if not mnf.initial > 0:
         return "inconclusive", "MNF changes too unevenly for a line to describe it."
-    if direction(mnf) < 0:
+    has_moments_fall = moments is not None and direction(moments) < 0
+    if mnf.change_pct <= -MIN_FALL_PCT and (high_pct < 0 or has_moments_fall):
         if mdf.slope >= 0:
             return "inconclusive", f"{change}, but MDF did not fall."
         for fault, bias in bias_pct.items():
             if mnf.change_pct - bias > -MIN_FALL_PCT and bias < mnf.change_pct / 4:
                 return "inconclusive", f"{change}, but {fault} could account for that."
-        return "fatigue", f"{change}, and MDF fell too."
+        support = "MDF fell too" if high_pct < 0 else "MDF and the spectral moments confirm it"
+        return "fatigue", f"{change}, and {support}."
     if mnf.change_pct <= -MIN_FALL_PCT or low_pct <= -RULED_OUT_FALL_PCT:
         return "inconclusive", f"{change}, which neither shows fatigue nor rules it out."
     for fault, bias in bias_pct.items():
-        if low_pct - bias <= -RULED_OUT_FALL_PCT and bias > MIN_FALL_PCT / 2:
+        if low_pct - bias <= -RULED_OUT_FALL_PCT and bias > MIN_FALL_PCT:
             return "inconclusive", f"{change}, but {fault} could hide a fall."
     return "no-fatigue", f"{change}, which rules out a fall of {RULED_OUT_FALL_PCT:.0f} %."
 
 
-def joint_pattern(mnf: Trend | None, rms: Trend | None, is_sound: bool) -> tuple[Pattern, str]:
+def joint_pattern(
+    verdict: Verdict, mnf: Trend | None, rms: Trend | None, is_sound: bool
+) -> tuple[Pattern, str]:
     """What spectrum and amplitude show together."""
     if mnf is None or rms is None or not is_sound:
         return "unclear", "The signal is too short or too poor to compare spectrum and amplitude."
-    return _PATTERNS[direction(mnf), direction(rms, _MIN_RMS_CHANGE_PCT)]
+    spectrum = -1 if verdict == "fatigue" else direction(mnf)
+    return _PATTERNS[spectrum, direction(rms, _MIN_RMS_CHANGE_PCT)]

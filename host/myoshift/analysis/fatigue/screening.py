@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft
 
-from myoshift.core.arrays import Bools, Columns, Floats
+from myoshift.core.arrays import Bools, Columns, Floats, Ints
 from myoshift.spectra.plan import DEFAULT_BAND_HZ, MIN_WINDOW, WindowPlan, taper_weights
 
 _WINDOW_S = 0.25
@@ -105,7 +105,7 @@ def find_rails(chunks: Iterable[Floats], low: float, high: float) -> tuple[float
     filled = counts[counts > 0]
     step = (high - low) / _HISTOGRAM_BINS
 
-    def piled(inward: Floats) -> bool:
+    def piled(inward: Ints) -> bool:
         return bool(inward[0] >= max(_MIN_PILE, _PILE_RATIO * inward[1:4].max(initial=0)))
 
     return low + step if piled(filled) else -np.inf, high - step if piled(filled[::-1]) else np.inf

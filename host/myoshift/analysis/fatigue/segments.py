@@ -56,7 +56,7 @@ def segment(
             spans = _epochs(settings.epoch_s, settings)
 
     stretches = _to_spans(runs_of(working), screening)
-    is_active = _numbers(time_s, stretches, inset_s=window_s / 4) > 0
+    is_active = _numbers(time_s, stretches) > 0
     # The edge of a flat stretch is a step, which is no more EMG than a movement is.
     spoilt = _to_spans(runs_of(activity.artefact | (screening["power"] == 0)), screening)
     is_spoilt = _numbers(time_s, spoilt, inset_s=-window_s / 2) > 0

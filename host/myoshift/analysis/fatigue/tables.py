@@ -1,16 +1,25 @@
 """An analysis as tables for a spreadsheet."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterator
-from dataclasses import fields
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from myoshift.analysis.biopac import biopac_table
-from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis, Contraction, Trend
 from myoshift.core.arrays import Columns
+from myoshift.core.errors import MyoshiftError
 from myoshift.core.flags import flag_names
+
+if TYPE_CHECKING:
+    from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis, Trend
+
+_CONTRACTION_COLUMNS = (
+    *("start_s", "end_s", "mnf_hz", "mdf_hz", "rms"),
+    *("max_mnf_hz", "max_mdf_hz", "windows", "label"),
+)
 
 
 def windows_tables(analysis: Analysis) -> Iterator[Columns]:
@@ -33,8 +42,8 @@ def contraction_tables(analysis: Analysis) -> Iterator[Columns]:
             "channel": np.full(len(each.contractions), each.name, dtype=object),
             "contraction": np.arange(1, len(each.contractions) + 1),
             **{
-                field.name: np.array([getattr(row, field.name) for row in each.contractions])
-                for field in fields(Contraction)
+                name: np.array([getattr(row, name) for row in each.contractions])
+                for name in _CONTRACTION_COLUMNS
             },
         }
 
@@ -50,9 +59,40 @@ def biopac_tables(analysis: Analysis) -> Iterator[Columns]:
 
 def summary_rows(path: str, outcome: Analysis | Exception) -> list[dict[str, Any]]:
     """A row per channel, or one row with the verdict "error" for a file that failed."""
-    if isinstance(outcome, Analysis):
-        return [_summary_row(path, each, each.reason) for each in outcome.channels]
-    return [_summary_row(path, None, str(outcome))]
+    if isinstance(outcome, Exception):
+        return [_summary_row(path, None, str(outcome))]
+    return [_summary_row(path, each, each.reason) for each in outcome.channels]
+
+
+def summary_table(rows: Sequence[dict[str, Any]]) -> Columns:
+    """The rows of `summary_rows` as columns."""
+    return {heading: np.array([row[heading] for row in rows]) for heading in rows[0]}
+
+
+BY_CHANNEL = {
+    "windows": windows_tables,
+    "contractions": contraction_tables,
+    "biopac": biopac_tables,
+}
+
+
+def aligned(parts: Sequence[Columns]) -> Iterator[Columns]:
+    """Give every part the same columns: a board's log has others than a recording has."""
+    headings = dict.fromkeys(heading for part in parts for heading in part)
+    for part in parts:
+        yield {each: part.get(each, np.full(len(part["channel"]), np.nan)) for each in headings}
+
+
+def whole_table(analysis: Analysis, name: str) -> Columns:
+    """One of the tables, for all channels together."""
+    if name == "summary":
+        return summary_table(summary_rows(analysis.recording.source, analysis))
+    if name not in BY_CHANNEL:
+        raise MyoshiftError(
+            f"there is no table {name!r}: choose {', '.join(BY_CHANNEL)} or summary"
+        )
+    parts = list(aligned(list(BY_CHANNEL[name](analysis))))
+    return {heading: np.concatenate([part[heading] for part in parts]) for heading in parts[0]}
 
 
 def _summary_row(path: str, channel: ChannelAnalysis | None, reason: str) -> dict[str, Any]:

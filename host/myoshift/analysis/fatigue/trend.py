@@ -1,6 +1,6 @@
 """A line through a feature, with an interval that allows for overlap and wander.
 
-Windows are first averaged in blocks several windows long, which takes care of their overlap.
+Windows are first averaged in blocks two windows long, so that the hop hardly matters.
 The blocks' errors are modelled as independent scatter plus a slow wander. Nobody knows how much
 wander there is, so the interval averages over a grid of models, each by how well it fits.
 """
@@ -16,14 +16,13 @@ from myoshift.core.arrays import Floats, Ints
 
 MIN_POINTS = 4
 _MAX_POINTS = 60
-_WANTED_POINTS = 20
-_BLOCK_WINDOWS = (2, 4)  # shortest and longest block, in window lengths
+_BLOCK_WINDOWS = 2  # a block's length, in window lengths
 
 # The wander's memory as a share of the span, and its variance over that of the scatter.
 # Anything slower than a quarter of the span cannot be told from a trend.
-_MEMORIES = (1 / 64, 1 / 16, 1 / 8, 1 / 4)
-_STRENGTHS = (0.1, 0.3, 1, 3, 10)
-_PRIOR_OF_NO_WANDER = 0.5
+_MEMORIES = (1 / 32, 1 / 16, 1 / 8, 1 / 4)
+_STRENGTHS = (0.3, 1, 3, 10)
+_PRIOR_OF_NO_WANDER = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +37,8 @@ class Blocks:
 def make_blocks(time_s: Floats, contraction: Ints, window_s: float, hop_s: float) -> Blocks:
     """Cut each contraction into equal blocks, so that a short repetition stays one point."""
     _, owner, counts = np.unique(contraction, return_inverse=True, return_counts=True)
-    shortest_s, longest_s = (windows * window_s for windows in _BLOCK_WINDOWS)
-    block_s = np.clip(len(time_s) * hop_s / _WANTED_POINTS, shortest_s, longest_s)
-    pieces = np.clip(np.round(counts * hop_s / block_s), 1, counts).astype(np.int64)
+    block_s = _BLOCK_WINDOWS * window_s
+    pieces = np.clip(counts * hop_s / block_s, 1, counts).astype(np.int64)
     place = np.arange(len(time_s)) - (counts.cumsum() - counts)[owner]
     numbers = (pieces.cumsum() - pieces)[owner] + place * pieces[owner] // counts[owner]
     # A contraction's first window brings more new signal than the overlapping ones after it.
@@ -54,7 +52,7 @@ def fit_trend(blocks: Blocks, values: Floats, unit: str) -> Trend | None:
     kept, numbers = np.unique(blocks.numbers[known], return_inverse=True)
     if len(kept) < MIN_POINTS:
         return None
-    numbers //= -(-len(kept) // _MAX_POINTS)
+    numbers = numbers * min(len(kept), _MAX_POINTS) // len(kept)
     time_s, seconds = blocks.time_s[known], blocks.seconds[known]
     weights = np.bincount(numbers, seconds).astype(np.float64)
     times_s = np.bincount(numbers, seconds * time_s) / weights
