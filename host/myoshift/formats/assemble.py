@@ -114,6 +114,8 @@ def _sort_columns(columns: Sequence[Column]) -> tuple[list[_Group], Ints | None]
 
 def _count_rows(group: _Group) -> int:
     """A slow channel with a time column of its own ends before the table does."""
+    if not group.times:
+        return len(group.signals[0].values)
     return max(_filled_length(column) for column in (*group.times, *group.signals)) or 1
 
 

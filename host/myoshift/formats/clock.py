@@ -102,8 +102,14 @@ def fit_clock(stamps: Floats, counts: Ints | None = None) -> Clock:
         if times[-1] < _LEAST_BURSTS * longest:
             raise UnusableClockError("is too coarse or uneven for so short a recording")
         strides = _strides_past_stalls(times, longest)
-    period, scatter = _fit_line(_accumulate(strides), times)
-    if not period > 1e-12 or scatter > max(3 * float(longest), 0.01 * times[-1]):
+    places = _accumulate(strides)
+    period, distances = _fit_line(places, times)
+    if distances.max() > 2 * longest:
+        # Samples that a stall delayed would tilt the line.
+        on_time = distances <= np.quantile(distances, 0.9, method="higher")
+        period, distances = _fit_line(places[on_time], times[on_time])
+    scatter = float(distances.max())
+    if not (period > 1e-12 and scatter <= max(3 * longest, 0.005 * times[-1]) and times[-1] > 0):
         raise UnusableClockError("does not advance at one steady rate")
 
     strides[restarts] += BREAK_SAMPLES
@@ -181,24 +187,28 @@ def _strides_past_stalls(times: Floats, longest: float) -> Ints:
     strides = np.ones(len(steps), np.int64)
     is_stall = steps > 1.4 * longest
     stalls = np.flatnonzero(is_stall)
-    period = float(steps[~is_stall].mean())
-    if len(stalls) > _MOST_STALLS or not period > 1e-12:
-        return strides
-    lag = times - period * np.arange(len(times))
-    for row in stalls:
+    # The second pass has the better period, since it knows which stalls lost nothing.
+    for _ in range(2 if 0 < len(stalls) <= _MOST_STALLS else 0):
+        period = float(steps[~is_stall].mean())
+        if not period > 1e-12:
+            break
+        lag = times - period * np.arange(len(times))
         reach = int(min(3 * longest / period, len(times))) + 4
-        catch_up = int(min(2 * steps[row] / period, len(times)))
-        before = lag[max(row - reach, 0) : row + 1].min()
-        after = lag[row + 1 : row + 1 + reach + catch_up].min()
-        if after - before > 0.6 * longest:
-            strides[row] += min(round((after - before) / period), _LONGEST_GAP_SAMPLES)
+        for row in stalls:
+            catch_up = int(min(2 * steps[row] / period, len(times)))
+            before = lag[max(row - reach, 0) : row + 1].min()
+            jump = lag[row + 1 : row + 1 + reach + catch_up].min() - before
+            is_stall[row] = jump > 0.6 * longest
+            strides[row] = 1 + is_stall[row] * round(
+                min(max(jump, 0) / period, _LONGEST_GAP_SAMPLES)
+            )
     return strides
 
 
-def _fit_line(positions: Ints, times: Floats) -> tuple[float, float]:
-    """The least-squares slope, and the furthest that a stamp lies from the line."""
+def _fit_line(positions: Ints, times: Floats) -> tuple[float, Floats]:
+    """The least-squares slope, and how far each stamp lies from the line."""
     x = positions - positions.mean()
     y = times - times.mean()
     slope = float(x @ y / (x @ x))
     y -= slope * x
-    return slope, float(max(y.max(), -y.min()))
+    return slope, np.abs(y, out=y)

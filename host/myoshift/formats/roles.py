@@ -10,7 +10,7 @@ import numpy as np
 from myoshift.core.recording import Channel
 from myoshift.formats.units import is_other_quantity
 
-_EMG = re.compile(r"[sif]?emg\w*|exg|electromyogra\w+|emgbitalino")
+_EMG = re.compile(r"[sif]?emg\w*|exg|electromyogra\w+")
 _MUSCLE = re.compile(
     r"(bi|tri|quadri)ceps?|brachi\w+|delt(oid\w*)?|trap(ezius)?|pect\w*|vastus|rectus|glut\w*"
     r"|gastroc\w*|soleus|tibialis|semitend\w*|hamstrings?|flexor|extensor|adductor|abductor"
@@ -19,7 +19,7 @@ _MUSCLE = re.compile(
 _OTHER = re.compile(
     r"acc[xyz]?|accel\w*|gyr[oxyz]\w*|mag[xyz]?|magnet\w+|xyz|[agfm][xyz]|quat\w*|euler"
     r"|orientation|force|moment|torque|load|weight|cop|pressure|angle|gonio?\w*|position|velocity"
-    r"|speed|rms\w*|env|envelope|rect|rectified|smooth(ed)?|iemg|mav|arv|mnf|mdf|e[cke]g\w*|eog"
+    r"|speed|\w*(?<!a)rms\w*|env|\w*envelope|rect|rectified|smooth(ed)?|iemg|mav|arv|mnf|mdf|e[cke]g\w*|eog"
     r"|eda|gsr|ppg|bvp|resp|respiration|pzt|flow|temp|temperature|batt(ery)?|status|sync|trig"
     r"|trigger|ttl|digital|switch|button|markers?|events?|labels?|class|gesture|(re)?stimulus"
     r"|(re)?repetition|trial|subject|borg|rpe|other|rssi|activity|id"

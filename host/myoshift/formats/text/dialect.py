@@ -16,8 +16,8 @@ CLOCK_TIME = re.compile(
     re.ASCII,
 )
 _NUMBER = {
-    ".": re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII),
-    ",": re.compile(r"[+-]?(\d+(,\d+)?|,\d+)([eE][+-]?\d+)?", re.ASCII),
+    ".": re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?"),
+    ",": re.compile(r"[+-]?(\d+(,\d+)?|,\d+)([eE][+-]?\d+)?"),
 }
 _LONGEST_CELL = 500
 
@@ -72,7 +72,8 @@ def detect_dialect(probe: Sequence[str], above: Sequence[str]) -> Dialect:
         return sum(map(values.count, "0123456789"))
 
     text = "".join(probe)
-    best = max((each for each in _DIALECTS if each is COMMAS or each.separator in text), key=digits)
+    candidates = [each for each in _DIALECTS if each.separator in text] or [COMMAS]
+    best = max(candidates, key=digits)
     if best is COMMAS and _is_one_column(probe, above):
         return _ONE_COLUMN_OF_DECIMAL_COMMAS
     return best

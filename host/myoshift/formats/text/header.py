@@ -116,7 +116,7 @@ def _split_titles(layout: Layout, line: str) -> list[str]:
 def _is_setting(row: list[str], line: str) -> bool:
     """Whether this is a line such as ``Gain: 1000``, which names no columns."""
     filled = [cell for cell in row if cell]
-    if row[0].endswith((":", "=")) or row[0].startswith(("sensor mode:", "sep=", "```")):
+    if row[0].endswith((":", "=")) or row[0].startswith(("sensor mode:", "sep=", "```", "{")):
         return True
     is_pair = len(filled) == 1 and ("=" in filled[0][1:] or ": " in filled[0])
     return (bool(row[0]) and is_pair) or (len(filled) <= 3 and bool(_RATE.search(line[:100])))

@@ -1,5 +1,6 @@
 """Finds where the numbers of a table begin, and what stands above them."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ _HEAD_BYTES = 4 * 2**20
 _PROBE_LINES = 100
 _PROBE_BYTES = 50_000
 _ROWS_IN_A_RUN = 3
+_DIGIT = re.compile("[0-9]")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ def find_layout(data: bytes, first_line: int) -> Layout:
     numeric = frozenset(
         i for i in values if values[i] >= texts[i] / 4 and values[i] > len(rows) / 10
     )
-    if not numeric:
+    is_prose = dialect.separator == " " and texts.total() > 1.5 * values.total() and len(rows) < 50
+    if not numeric or is_prose:
         raise MyoshiftError(_no_numbers(lines, first_line))
 
     shape = _Shape(dialect, numeric, _usual_width(rows, numeric))
@@ -67,16 +70,11 @@ def find_layout(data: bytes, first_line: int) -> Layout:
 
 
 def _pick_probe(lines: Sequence[str]) -> list[str]:
-    """Lines with digits from the end of the head, which lies past any header."""
-    probe: list[str] = []
-    size = 0
-    for line in reversed(lines):
-        if any(digit in line for digit in "0123456789"):
-            probe.append(line)
-            size += len(line)
-            if len(probe) == _PROBE_LINES or (size > _PROBE_BYTES and len(probe) > 3):
-                break
-    return probe
+    """Lines with digits, spread over the second half of the head, which lies past any header."""
+    numbered = list(filter(_DIGIT.search, lines))
+    half = numbered[len(numbered) // 2 :] if len(numbered) > 6 else numbered
+    wanted = min(max(_PROBE_BYTES * len(half) // (sum(map(len, half)) or 1), 3), _PROBE_LINES)
+    return half[:: -(len(half) // wanted + 1)]
 
 
 def _usual_width(rows: Sequence[list[str]], numeric: frozenset[int]) -> int:
@@ -103,7 +101,8 @@ class _Shape:
 
     def is_data(self, row: list[str]) -> bool:
         cells = [cell for i, cell in enumerate(row) if i in self.numeric]
-        return any(cells) and not any(map(self.dialect.is_text, cells))
+        # Dashes alone are a rule under the header, or a row of units that has none.
+        return any(cell.strip("-") for cell in cells) and not any(map(self.dialect.is_text, cells))
 
     def find_start(self, lines: Sequence[str]) -> int | None:
         """The first line of the first run of data rows. A lone number may be a rate or a date."""
@@ -119,7 +118,11 @@ class _Shape:
             return None
         first = self._take_in_spoilt_rows([row for _, row in seen], len(seen) - run)
         row = seen[first][1]
-        is_cut = len(row) < self.width and not (first and len(seen[first - 1][1]) >= self.width)
+        is_cut = (
+            len(row) < self.width
+            and not lines[seen[first][0]].endswith(self.dialect.separator.strip() or "\t")
+            and not (first and len(seen[first - 1][1]) >= self.width)
+        )
         is_numbering = len(row) > 2 and [cell for cell in row if cell] == [
             str(i) for i in range(sum(map(bool, row)))
         ]
@@ -131,11 +134,21 @@ class _Shape:
         earliest = first
         while earliest and self._is_spoilt_data(rows[earliest - 1]):
             earliest -= 1
+        if earliest == first or not self._has_plain_text(rows[earliest:first]):
+            return earliest
         if earliest == 0:
             return 0 if self.is_data(rows[0]) else first
         titles = rows[earliest - 1]
         is_header = len(titles) >= self.width and not any(map(self.dialect.is_value, titles))
         return earliest if is_header and all(titles[: self.width]) else first
+
+    def _has_plain_text(self, rows: list[list[str]]) -> bool:
+        """Whether these rows could be titles or settings, rather than numbers with a flaw."""
+        for row in rows:
+            texts = [row[i] for i in self.numeric if i < len(row) and self.dialect.is_text(row[i])]
+            if len(texts) > 1 or any(not re.fullmatch(r"[^:=]*\d[^:=]*", text) for text in texts):
+                return True
+        return False
 
     def _is_spoilt_data(self, row: list[str]) -> bool:
         is_labelled = self.dialect.is_text(row[0]) and not any(map(str.isdigit, row[0]))

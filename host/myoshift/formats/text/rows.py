@@ -14,10 +14,12 @@ from myoshift.formats.text.cells import Cells
 from myoshift.formats.text.layout import Layout
 
 _NOTE_COLUMN = re.compile(r"marker|event|comment|note|annotation|label|activity|phase", re.I)
+_MARKED_NUMBER = re.compile(r"-?\d{1,9}([ ']?[.,]?\d{3}){0,3}[.,]\d{1,20}([eE][+-]?\d+)?")
 # More bad cells than this are a way of writing numbers, not a few accidents.
 _MOST_BAD_CELLS = 5
 _MOST_BAD_SHARE = 0.02
 _LONGEST_SPACER_ROWS = 2
+_PROBE_ROWS = 5000
 _MOST_NOTES = 100_000
 
 
@@ -64,6 +66,7 @@ def sort_rows(
     crowded = _crowded_rows(cells[-1], keep, len(described), line, body.notices)
     for i, column in columns.items():
         _report_bad_cells(_title(described, i), cells[i], keep, line, body.notices)
+        _refuse_thousands(_title(described, i), column, line)
         values = np.where(crowded, np.nan, column.values) if crowded.any() else column.values
         body.columns.append(replace(column, values=_keep_rows(values, keep)))
     for i in wordy:
@@ -93,6 +96,11 @@ def _sort_columns(
             wordy.append(i)
         elif len(words) > 10 * numbers:
             text, row = cells[i].texts[words[0]], cells[i].text_rows[words[0]]
+            if _MARKED_NUMBER.fullmatch(text) and not is_time_name(column.name):
+                raise MyoshiftError(
+                    f"line {line + row:,}, {_title(described, i)}: {text!r} is not written like the "
+                    "other numbers: save all with one decimal mark and no thousands separator"
+                )
             level = "warning: " if is_time_name(column.name) or text[0] in "0123456789-(" else ""
             notices.append(
                 f"{level}{_title(described, i)} is left out: it holds text, "
@@ -154,7 +162,7 @@ def _drop_cut_ends(
         cut.append(0)
     if not ended and keep[-1]:
         is_short = np.isnan(last.values[-1]) and not np.isnan(last.values[rows[-2]])
-        if is_short or _stands_out(last.values[::-1], 0):
+        if is_short or _stands_out(last.values, -1):
             cut.append(len(keep) - 1)
     for row in cut:
         keep[row] = False
@@ -163,11 +171,11 @@ def _drop_cut_ends(
 
 def _stands_out(values: np.ndarray, row: int) -> bool:
     """Whether a value is far outside all the others, as 12 is where 512 lost a digit."""
-    others = np.delete(values, row).astype(np.float64)
-    low, high = np.nanmin(others), np.nanmax(others)
-    if low > 0 and values[row] == round(float(values[row])):
-        return bool(values[row] != 0 and values[row] < low / 2 and low - values[row] > high - low)
-    return bool(high > low and abs(values[row]) > 100 * max(-low, high))
+    value = float(values[row])
+    low, high = float(np.fmin.reduce(values[1:-1])), float(np.fmax.reduce(values[1:-1]))
+    if low > 0 and value.is_integer():
+        return 0 < value < low / 2 and low - value > high - low
+    return high > low and abs(value) > 100 * max(-low, high)
 
 
 def _crowded_rows(surplus: Cells, keep: Bools, width: int, line: int, notices: list[str]) -> Bools:
@@ -196,6 +204,23 @@ def _report_bad_cells(title: str, cells: Cells, keep: Bools, line: int, notices:
     if len(bad) > max(_MOST_BAD_CELLS, _MOST_BAD_SHARE * len(keep)):
         raise MyoshiftError(f"{problem}, nor are {len(bad) - 1:,} more: save them as plain numbers")
     notices.append(f"warning: {problem}; such cells ({len(bad):,}) are read as missing")
+
+
+def _refuse_thousands(title: str, column: Column, line: int) -> None:
+    """Counts that run 998, 999, 1.001, 1.002 were saved with a thousands separator."""
+    step = len(column.values) // _PROBE_ROWS + 1
+    sizes = np.abs(column.values[::step])
+    is_marked = sizes % 1 > 0
+    marked, whole = sizes[is_marked], sizes[sizes % 1 == 0]
+    if not len(marked) or marked.min() < 1 or np.any(np.abs(marked - marked.round(3)) > 1e-9):
+        return
+    is_mixed = np.count_nonzero(whole > 10 * marked.max()) > max(len(sizes) / 50, 5)
+    if (is_mixed and whole.max() < 1000) or (column.limits and len(marked) > len(whole)):
+        row = int(np.argmax(is_marked)) * step
+        raise MyoshiftError(
+            f"line {line + row:,}, {title}: {column.values[row]:.3f} stands where whole numbers "
+            "are expected: save the file without thousands separators"
+        )
 
 
 def _notes(cells: Cells, keep: Bools) -> list[tuple[int, str]]:

@@ -16,6 +16,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_COLOUR_CODE = re.compile(rb"\x1b\[[\d;]{0,20}m")
+# A spreadsheet quotes a title that is broken over two lines.
+_WRAPPED_TITLE = re.compile(rb'(?<![^,;\t\n])"[^\W\d][^"\n]{0,99}\n[^"\n]{1,99}"(?=[,;\t\n]|$)')
 _PROBE_BYTES = 4096
 
 
@@ -69,6 +72,13 @@ def normalise(data: bytes) -> tuple[bytes, list[str]]:
         data = data.replace(b"\r\r\n" if is_doubled else b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.replace(b"\0", b"?")
     _check_line_lengths(data)
+    if b"\x1b[" in probe:
+        data = _COLOUR_CODE.sub(b"", data)
+    if wrapped := list(_WRAPPED_TITLE.finditer(data, 0, _PROBE_BYTES)):
+        end = wrapped[-1].end()
+        data = (
+            _WRAPPED_TITLE.sub(lambda title: title[0].replace(b"\n", b" "), data[:end]) + data[end:]
+        )
     return data, notices
 
 

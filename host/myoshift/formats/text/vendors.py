@@ -13,7 +13,8 @@ from myoshift.formats.units import is_unit
 
 _TOP_BYTES = 2**16
 _VICON_SECTION = re.compile(
-    rb'^"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events)"?[,;\t ]*$', re.M | re.I
+    rb'^[,;\t]*"?(Devices|Trajectories|Model Outputs|Joints|Segments|Events)"?[,;\t ]*$',
+    re.M | re.I,
 )
 _LABCHART_BLOCK = re.compile(rb'^"?Interval=', re.M | re.I)
 _DELSYS_LABEL = re.compile(
@@ -179,7 +180,8 @@ def _delsys(layout: Layout, columns: Sequence[Column]) -> bool:
 
 
 def _vicon(layout: Layout, columns: Sequence[Column]) -> bool:
-    rows = [row for row in map(layout.dialect.split, layout.above[:4]) if row]
+    rows = [list(filter(None, layout.dialect.split(line))) for line in layout.above[:4]]
+    rows = [row for row in rows if row]
     if len(rows) < 2 or [cell.casefold() for cell in rows[0]] != ["devices"]:
         return False
     for column in columns:

@@ -11,6 +11,7 @@ from myoshift.core.errors import MyoshiftError
 from myoshift.core.flags import flag_names
 from myoshift.core.recording import Channel
 from myoshift.spectra.table import features
+from myoshift_shared.monitor import STATE_NAMES
 
 _FIRST = ("channel", "time_s", "mnf_hz", "mdf_hz", "rms", "flags")
 
@@ -21,6 +22,8 @@ def window_table(channels: Sequence[Channel], options: dict[str, Any]) -> Column
     for channel in channels:
         frame = pd.DataFrame(_windows(channel, options))
         words = {bits: " ".join(flag_names(bits)) for bits in frame["flags"].unique().tolist()}
+        if "state" in frame:
+            frame["state"] = frame["state"].map(dict(enumerate(STATE_NAMES)))
         frames.append(frame.assign(channel=channel.name, flags=frame["flags"].map(words)))
     table = pd.concat(frames)
     if table.empty:

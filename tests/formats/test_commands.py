@@ -1,0 +1,113 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+from myoshift.store.writing import SessionWriter
+from myoshift_shared import flags, monitor
+
+BOARD = {"board": "test", "rate_millihz": 1_024_000, "settings": {"window": 384}}
+WINDOW = {"flags": flags.CLIPPED | flags.HUM, "mains_hz": 50, "mnf_hz": 91, "mdf_hz": 82, "rms": 7}
+WINDOW |= {"state": monitor.STATE_NAMES.index("active"), "alert": 0, "fresh": 0}
+
+
+@pytest.fixture
+def tone(tmp_path):
+    times_s = np.arange(4000) / 2000
+    table = np.column_stack([times_s, np.sin(2 * np.pi * 130 * times_s), times_s % 1])
+    np.savetxt(tmp_path / "tone.csv", table, delimiter=",", header="time,[red]emg (mV),Force (N)")
+    return tmp_path / "tone.csv"
+
+
+def make_session(path, *, has_samples=True):
+    with SessionWriter(path, board=BOARD, names=["biceps"], force=False) as session:
+        counts = (2048 + 500 * np.sin(2 * np.pi * 130 * np.arange(1024) / 1024)).astype(np.uint16)
+        if has_samples:
+            session.add_samples(0, counts[:, np.newaxis])
+            session.add_gap(1024, 1536, "the link was lost")
+            session.add_samples(1536, counts[:, np.newaxis])
+        session.add_window(0, 1024, [WINDOW])
+        session.add_marker(512, "start \x1b[2J")
+        session.set_detail("notes", "left arm")
+    return path
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_info_lists_every_channel(cli, tone):
+    found = json.loads(cli("info", tone, "--json").out)
+    assert found["fs"] == 2000
+    assert [
+        (each["name"], each["unit"], each["samples"], each["emg"]) for each in found["channels"]
+    ] == [
+        ("[red]emg", "mV", 4000, True),
+        ("Force", "N", 4000, False),
+    ]
+    shown = cli("info", tone).out
+    assert "[red]emg" in shown
+    assert "2000 Hz from the time column" in shown
+
+
+def test_info_shows_a_sessions_details_gaps_and_markers(cli, tmp_path):
+    shown = cli("info", make_session(tmp_path / "s.myo")).out
+    for text in ("0.5 s missing: the link was lost", "start ?[2J", "window 384", "left arm"):
+        assert text in shown
+
+
+def test_fs_cannot_change_a_sessions_rate(cli, tmp_path):
+    outcome = cli("info", make_session(tmp_path / "s.myo"), "--json", "--fs", 1000)
+    assert json.loads(outcome.out)["fs"] == 1024
+    assert "--fs 1000 is ignored" in outcome.err
+
+
+def test_windows_of_a_lab_file_are_measured(cli, tone, tmp_path):
+    out = tmp_path / "w.csv"
+    outcome = cli("export", tone, out, "--what", "windows", "--window", "0.5s", "--features", "pkf")
+    rows = rows_of(out)
+    assert (outcome.status, outcome.out, len(rows)) == (0, "", 7)
+    assert list(rows[0]) == ["channel", "time_s", "mnf_hz", "mdf_hz", "rms", "flags", "pkf_hz"]
+    assert [float(row["mnf_hz"]) for row in rows] == pytest.approx([130] * 7, abs=0.1)
+    assert "and not Force" in outcome.err
+
+
+@pytest.mark.parametrize("has_samples", [True, False])
+def test_windows_of_a_session_are_the_boards_own(cli, tmp_path, has_samples):
+    session = make_session(tmp_path / "s.myo", has_samples=has_samples)
+    assert cli("export", session, tmp_path / "w.csv", "--what", "windows").status == 0
+    (row,) = rows_of(tmp_path / "w.csv")
+    assert (row["channel"], row["time_s"], row["mnf_hz"]) == ("biceps", "0.1875", "91.0")
+    assert (row["flags"], row["state"]) == ("clipped hum", "active")
+
+
+def test_a_spectrum_flag_measures_a_session_again(cli, tmp_path):
+    session = make_session(tmp_path / "s.myo")
+    cli("export", session, tmp_path / "w.csv", "--what", "windows", "--window", 512, "--hop", 512)
+    rows = rows_of(tmp_path / "w.csv")
+    assert [row["flags"] for row in rows] == ["", "", "gap", "", ""]
+    assert (float(rows[0]["mnf_hz"]), rows[2]["mnf_hz"]) == (pytest.approx(130, abs=0.1), "")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["out.pdf"], "cannot write .pdf files"),
+        (["out.edf", "--what", "windows"], ".csv or .xlsx"),
+        (["out.csv", "--band", 20, 400], "add --what windows"),
+        (["out.csv", "--subject", "7"], "are for BIDS"),
+        (["nowhere/out.csv"], "does not exist"),
+        (["tone.csv", "--force"], "is the file being read"),
+    ],
+)
+def test_a_wrong_export_is_refused(cli, tone, tmp_path, words, cause):
+    outcome = cli("export", tone, tmp_path / words[0], *words[1:])
+    assert (outcome.status, list(tmp_path.iterdir())) == (2, [tone])
+    assert cause in outcome.err
+
+
+def test_a_log_without_samples_points_to_its_windows(cli, tmp_path):
+    session = make_session(tmp_path / "s.myo", has_samples=False)
+    assert cli("info", session).status == 0
+    assert "--what windows" in cli("export", session, tmp_path / "out.csv").err

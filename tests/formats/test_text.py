@@ -1,0 +1,228 @@
+import gzip
+
+import numpy as np
+import pytest
+
+from myoshift import MyoshiftError, read
+from myoshift.formats import limits
+
+
+@pytest.fixture
+def clean(noise):
+    rows = (f"{i / 1000:.3f},{a:.4f},{b:.4f}\n" for i, (a, b) in enumerate(noise))
+    return "time_s,biceps,triceps\n" + "".join(rows)
+
+
+def each_line(change):
+    return lambda text: "".join(change(line) + "\n" for line in text.splitlines())
+
+
+def insert(number, *extra):
+    def change(text):
+        lines = text.splitlines()
+        return "\n".join([*lines[:number], *extra, *lines[number:]]) + "\n"
+
+    return change
+
+
+def table_of(recording):
+    return np.column_stack([channel.samples for channel in recording.channels])
+
+
+RESAVINGS = {
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "utf-32": lambda text: text.encode("utf-32"),
+    "windows-1252": lambda text: ("Messung für Jörg\n" + text).encode("cp1252"),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "crlf": lambda text: text.replace("\n", "\r\n"),
+    "cr": lambda text: text.replace("\n", "\r"),
+    "doubled cr": lambda text: text.replace("\n", "\r\r\n"),
+    "no last line end": str.rstrip,
+    "zeros after the end": lambda text: text + "\0" * 512,
+    "capitals": str.upper,
+    "tabs": lambda text: text.replace(",", "\t"),
+    "bars": lambda text: text.replace(",", "|"),
+    "aligned": each_line(lambda line: "".join(f"{cell:>12}" for cell in line.split(","))),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": each_line(
+        lambda x: '"' + x.replace(",", '","').replace(".", ",") + '"'
+    ),
+    "spaces after commas": lambda text: text.replace(",", ", "),
+    "minus signs": lambda text: text.replace("-", "−"),
+    "trailing separators": each_line(lambda line: line + ",,"),
+    "leading separator": each_line(lambda line: "," + line),
+    "titles": insert(0, "Trial 3, left arm", "Date,2024-05-01", "Weight,70", ""),
+    "comments": insert(0, "# notch frequency: 50 Hz", "# baud rate: 115200"),
+    "commented header": lambda text: "# " + text,
+    "separator line": insert(0, "sep=,"),
+    "units row": insert(1, "s,mV,mV"),
+    "group row": insert(0, ",Arm,"),
+    "empty rows": insert(3, "", "  ", ",,", ""),
+    "repeated header": insert(700, "time_s,biceps,triceps"),
+    "rule under the header": insert(1, "-,-,-"),
+    "wrapped title": lambda text: text.replace("biceps", '"biceps\n(mV)"'),
+    "colours": lambda text: text.replace("biceps", "\x1b[32mbiceps\x1b[0m"),
+    "totals": lambda text: text + "\nMean,0.01,0.02\n",
+    "text column": each_line(lambda line: line + ",left"),
+    "row numbers": lambda text: "".join(
+        f"{i - 1 if i else ''},{line}\n" for i, line in enumerate(text.splitlines())
+    ),
+}
+
+
+@pytest.mark.parametrize("change", RESAVINGS.values(), ids=RESAVINGS)
+def test_a_resaved_table_reads_as_the_clean_one(load, clean, noise, change):
+    recording = load(change(clean))
+    assert [channel.name.lower() for channel in recording.channels] == ["biceps", "triceps"]
+    assert recording.fs == 1000
+    np.testing.assert_allclose(table_of(recording), noise, atol=1e-12)
+
+
+@pytest.mark.parametrize("line", [2, 3, 4, 800])
+@pytest.mark.parametrize("cell", ["", "NaN", "#N/A", "inf", "about 3", '"1'])
+def test_a_bad_cell_is_a_gap_and_nothing_moves(load, clean, noise, line, cell):
+    lines = clean.splitlines()
+    lines[line - 1] = lines[line - 1].rpartition(",")[0] + "," + cell
+    biceps, triceps = load(lines).channels
+    np.testing.assert_allclose(biceps.samples, noise[:, 0])
+    assert triceps.name == "triceps"
+    assert triceps.gaps == (() if cell == '"1' else ((line - 2, line - 1),))
+
+
+def test_a_bad_cell_is_named_by_line_and_column(load, clean):
+    notices = load(insert(9, "0.0075,x1,0.5")(clean)).notices
+    assert any("line 10, column 'biceps': 'x1' is not a number" in text for text in notices)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda text: "", "the file is empty"),
+        (lambda text: text.partition("\n")[0], "no rows of numbers up to line 1"),
+        (lambda text: text.replace(".", ","), "line 1 names 3 columns but the rows have 6"),
+        (lambda text: text.replace(",-", ",~"), r"line \d+, column 'biceps': '~"),
+        (lambda text: bytes(range(256)) * 20, "neither text nor a format"),
+        (lambda text: text + "1," * limits.LINE_BYTES, "line 1,502 is longer than the limit"),
+        (lambda text: ("1," * 5000 + "\n") * 3, "5,000 channels and the limit is 4,096"),
+        (lambda text: gzip.compress(b"0\n" * 40_000_000, 6), "expand past the limit"),
+        (lambda text: gzip.compress(text.encode())[:-8] + b"12345678", "gzip data is damaged"),
+        (lambda text: text.replace("biceps,triceps", "mnf_hz,mdf_hz"), "table of windows"),
+    ],
+)
+def test_what_cannot_be_read_gets_one_line_with_the_cause(load, clean, change, cause):
+    with pytest.raises(MyoshiftError, match=cause) as caught:
+        load(change(clean))
+    assert "table.csv" in str(caught.value)
+    assert "\n" not in str(caught.value)
+
+
+def test_a_flawed_first_row_is_no_header(load, noise):
+    recording = load(["0.000,about 3", *(f"{i / 1000},{a}" for i, a in enumerate(noise[1:, 0], 1))])
+    assert (len(recording.channels[0]), recording.channels[0].gaps) == (1500, ((0, 1),))
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_thousands_are_not_read_as_decimals(load, noise, mark):
+    rows = [f"{1000 + int(50 * a):,};5".replace(",", mark) for a in noise[:, 0]]
+    with pytest.raises(MyoshiftError, match="line 1, column 1: 1.017 .* thousands separators"):
+        load(rows, fs=1000)
+
+
+def test_two_decimal_marks_in_one_table_are_refused(load, noise):
+    with pytest.raises(MyoshiftError, match="one decimal mark"):
+        load([f"{a};{str(b).replace('.', ',')}" for a, b in noise], fs=1000)
+
+
+def test_a_cut_gzip_file_keeps_what_it_holds(load, clean, noise):
+    recording = load(gzip.compress(clean.encode())[:-2000])
+    kept = len(recording.channels[0])
+    assert 1000 < kept < 1500
+    np.testing.assert_allclose(recording.channels[0].samples[:-1], noise[: kept - 1, 0])
+    assert any("cut off" in text for text in recording.notices)
+
+
+def test_one_column_of_decimal_commas_is_not_two_columns(load, noise):
+    recording = load([f"{x:.4f}".replace(".", ",") for x in noise[:, 0]], fs=1000)
+    np.testing.assert_allclose(table_of(recording), noise[:, :1])
+
+
+def test_two_columns_of_counts_are_not_decimals(load, noise):
+    counts = (512 + 20 * noise).astype(int)
+    np.testing.assert_array_equal(table_of(load([f"{a},{b}" for a, b in counts], fs=1000)), counts)
+
+
+def test_rows_without_times_keep_their_gaps(load, noise):
+    lines = ["a,b", *(f"{a},{b}" for a, b in noise)]
+    lines[101:151] = [","] * 50
+    lines[501] = "NaN,NaN"
+    assert load(lines, fs=1000).channels[0].gaps == ((100, 150), (500, 501))
+
+
+@pytest.mark.parametrize(
+    ("line", "first", "last"),
+    [
+        ("{a}", "12", "5"),
+        ("{a},{b}", "98", "51"),
+        ("{a} {b}", "2 498", "512 4"),
+        ("emg:{a},emg2:{b}", "2,emg2:498", "emg:51"),
+    ],
+)
+def test_a_serial_log_loses_only_its_cut_lines(load, noise, line, first, last):
+    counts = (512 + 20 * noise).astype(int)
+    text = "\n".join([first, *(line.format(a=a, b=b) for a, b in counts), last])
+    table = table_of(load(text, fs=1000))
+    np.testing.assert_array_equal(table, counts[:, : table.shape[1]])
+    assert table.shape[1] == line.count("{")
+
+
+def test_two_lines_run_together_are_a_gap(load, noise):
+    lines = [f"{a},{b}" for a, b in noise]
+    lines[600] = "0.5,0.1234.5,0.7"
+    assert load(lines, fs=1000).channels[0].gaps == ((600, 601),)
+
+
+def test_repeated_names_all_stay(load, noise):
+    lines = ["EMG,EMG,EMG #2", *(f"{a},{b},{a}" for a, b in noise)]
+    assert [each.name for each in load(lines, fs=1000).channels] == ["EMG", "EMG #3", "EMG #2"]
+
+
+def test_a_slow_channel_in_every_tenth_row_has_its_own_rate(load, noise):
+    rows = (f"{i / 1000},{a},{'' if i % 10 else b}" for i, (a, b) in enumerate(noise))
+    emg, force = load(["t,emg (mV),grip (N)", *rows]).channels
+    assert (emg.fs, emg.unit, force.fs, force.unit, force.gaps) == (1000, "mV", 100, "N", ())
+    np.testing.assert_allclose(force.samples, noise[::10, 1])
+
+
+def test_unnamed_columns_are_chosen_by_their_samples(tmp_path, noise):
+    slow = np.sin(np.arange(1500) / 400)
+    np.savetxt(
+        tmp_path / "a.txt", np.column_stack([noise[:, 0], slow, slow > 0, 0 * slow, noise[:, 1]])
+    )
+    assert [each.name for each in read(tmp_path / "a.txt", fs=1000).channels] == ["ch1", "ch5"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "AccX",
+        "gyro_z",
+        "EMG1SLIDINGRMS",
+        "Force (N)",
+        "EMG envelope",
+        "emgRMS",
+        "Trigger",
+        "ECG",
+        "grip [kg]",
+    ],
+)
+def test_other_signals_are_left_out_by_name_or_unit(load, noise, name):
+    recording = load([f"RECT. FEM. RT,{name}", *(f"{a},{b}" for a, b in noise)], fs=1000)
+    assert [each.is_emg for each in recording.channels] == [True, False]
+
+
+@pytest.mark.parametrize("name", ["missing.csv", "."])
+def test_a_wrong_path_is_explained(tmp_path, name):
+    with pytest.raises(MyoshiftError, match=r"does not exist|is a folder"):
+        read(tmp_path / name)
