@@ -16,5 +16,4 @@ class Board:
         self.link = link
         self.adc_volts = adc_volts
         self.max_channels = sampler.max_channels
-        self.link_bytes_per_s = link.bytes_per_s
         self.sleep = link.wait

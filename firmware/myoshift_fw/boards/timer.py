@@ -94,9 +94,9 @@ class TimerSampler:
             missed = (overdue + slack) // period
             self._miss(missed)
             overdue -= missed * period
+        late = overdue > slack  # for all that this call takes, since catching up takes time too
         while overdue >= -slack:
-            if overdue > slack:
-                self.late += 1
+            self.late += late
             self._take_frame()
             # The nudge keeps the due times in step with the timer's usual latency.
             overdue -= period + (_NUDGE if overdue > 0 else -_NUDGE)

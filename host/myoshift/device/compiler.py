@@ -62,7 +62,7 @@ def parse_target(printed: str) -> Target:
 def compile_firmware(target: Target, firmware: PathLike | None = None) -> dict[str, bytes]:
     """Each file's content by its path on the board.
 
-    What mpy-cross cannot compile for ``target`` stays source, for the board to compile or refuse.
+    Where mpy-cross lacks the board's format or processor, the board gets the source.
     """
     mpy_cross = require("mpy_cross", extra="board", purpose="compiling the firmware")
     banner, _ = mpy_cross.run("--version", stdout=subprocess.PIPE, text=True).communicate()
@@ -84,5 +84,10 @@ def _compile(program: str, name: str, source: Path, architecture: str | None) ->
         output = Path(folder) / "module.mpy"
         flags = [f"-march={architecture}"] if architecture else []
         command = [program, *flags, "-s", name, "-o", str(output), str(source.resolve())]
-        done = subprocess.run(command, capture_output=True)
-        return None if done.returncode else output.read_bytes()
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        if not done.returncode:
+            return output.read_bytes()
+    if "invalid arch" in done.stderr or "invalid micropython decorator" in done.stderr:
+        return None
+    cause = " ".join(done.stderr.removeprefix("Traceback (most recent call last):").split())
+    raise MyoshiftError(f"{name} does not compile ({cause}): correct it")

@@ -81,7 +81,9 @@ export class Chip {
       this.stallNanos = nanos;
       this.interrupted = true;
     });
-    mcu.peripherals[WATCHDOG].onWatchdogTrigger = () => {
+    const watchdog = mcu.peripherals[WATCHDOG];
+    watchdog.onWatchdogTrigger = () => {
+      watchdog.alarm.enable = false; // or it fires for ever without time passing
       this.watchdogFired = this.interrupted = true;
     };
     mcu.addClockListener(() => (this.interrupted = true));
