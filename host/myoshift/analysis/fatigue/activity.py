@@ -60,7 +60,9 @@ def find_activity(screening: Screening) -> Activity:
         return Activity(amplitude, [], active, active, moved)
     floor, level, threshold = _find_levels(screening, amplitude, live)
 
-    runs = _join_dips(runs_of(amplitude > threshold), amplitude, threshold, screening.hop_s)
+    # Over a high floor, rest itself would pass for a shallow dip.
+    deepest = threshold / 2 if threshold == ACTIVE_SHARE * level else threshold
+    runs = _join_dips(runs_of(amplitude > threshold), amplitude, deepest, screening.hop_s)
     runs = _drop_side_bursts(runs, amplitude, screening.hop_s)
     runs = [_trim_edges(run, amplitude, screening.hop_s) for run in runs]
     runs = [(a, b) for a, b in runs if (b - a) * screening.hop_s >= _SHORTEST_CONTRACTION_S]
@@ -134,7 +136,7 @@ def _are_strays(screening: Screening, amplitude: Floats, loud: Bools, quiet: Boo
     )
 
 
-def _join_dips(runs: list[Run], amplitude: Floats, threshold: float, hop_s: float) -> list[Run]:
+def _join_dips(runs: list[Run], amplitude: Floats, deepest: float, hop_s: float) -> list[Run]:
     """A dip is no rest if it is brief, and shallow beside the activity on both sides."""
     reach = max(round(_EDGE_REACH_S / hop_s), 1)
     joined = runs[:1]
@@ -142,7 +144,7 @@ def _join_dips(runs: list[Run], amplitude: Floats, threshold: float, hop_s: floa
         start, end = joined[-1]
         before = amplitude[max(end - reach, start) : end].max()
         after = amplitude[first : min(first + reach, past)].max()
-        is_shallow = amplitude[end:first].min() > max(threshold / 2, min(before, after) / 3)
+        is_shallow = amplitude[end:first].min() > max(deepest, min(before, after) / 3)
         if is_shallow and (first - end) * hop_s <= _LONGEST_DIP_S:
             joined[-1] = (start, past)
         else:

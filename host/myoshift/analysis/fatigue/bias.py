@@ -8,8 +8,8 @@ from myoshift.analysis.fatigue.screening import Screening
 from myoshift.analysis.fatigue.trend import Blocks, fit_trend
 
 _MIN_REST_S = 1.0
-# Clipping a share of synthetic EMG's samples raises its MNF by about this times that share.
-_MNF_RISE_PER_CLIPPED_SHARE = 0.2
+# Clipping a share of synthetic EMG's samples raises its MNF by up to this times that share.
+_MNF_RISE_PER_CLIPPED_SHARE = 0.3
 
 
 def bias_pct(

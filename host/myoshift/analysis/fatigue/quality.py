@@ -16,11 +16,10 @@ _MIN_RATE_HZ = 400  # under it, half of a fresh muscle's spectrum is missing or 
 _GOOD_RATE_HZ = 900
 _MOSTLY = 0.5
 _MAX_CLIPPED_SHARE = 1 / 3
-_MAX_HUM_SHARE = 0.99
+_MAX_HUM_SHARE = 0.95
 _MAX_UNREMOVED_HUM_SHARE = 0.1  # this much moves MNF by about 5 %
 _MAX_MAINS_REGION_SHARE = 0.75
 _MIN_REACH = 1.7  # in SD from the mean: Gaussian noise 2.5, rectified 1.3, a sine 1.4
-_MIN_FRESH_MNF_HZ = 52
 _ENVELOPE_RATIO = 4
 _WEAK_RATIO = 4
 
@@ -46,15 +45,14 @@ def check_signal(
     working = segments.working & (screening["power"] > 0)
     flags = list(_dead_stretches(screening, segments))
     if working.any():
-        if screening.has_samples:
-            flags += _hum(measurement, working)
-            flags += _clipping(screening, working)
-        else:
-            flags += _board_flags(segments)
+        flags += _hum(measurement, working) if screening.has_samples else _board_flags(segments)
         if not any(flag.blocking for flag in flags):
             flags += _not_emg(screening, working)
+        if screening.has_samples:
+            flags += _clipping(screening, working)
         flags += _weakness(screening, activity, working)
-    flags += _movement(screening, activity, working)
+    if "not-raw-emg" not in (flag.name for flag in flags):
+        flags += _movement(screening, activity, working)
     if segments.left_out:
         times = ", ".join(f"{span.time_s:.0f}" for span in segments.left_out[:5])
         finding = f"Activity far from the exercise (at {times} s) is left out of the trend."
@@ -74,7 +72,7 @@ def _dead_stretches(screening: Screening, segments: Segments) -> Iterator[Qualit
             f"Samples are missing in {count} place{'s' * (count > 1)}, "
             f"which costs {_percent(missing.mean())} of the time.",
             "Windows that touch a gap are left out; check the cable or radio link.",
-            bool(missing.all()),
+            bool(missing.mean() > _MOSTLY) and not segments.windows["used"].any(),
         )
     if flat := (screening["power"] == 0).mean():
         yield QualityFlag(
@@ -126,9 +124,7 @@ def _board_flags(segments: Segments) -> Iterator[QualityFlag]:
 
 
 def _not_emg(screening: Screening, working: Bools) -> Iterator[QualityFlag]:
-    # The upper quartile, because a spent muscle may well end lower.
-    is_slow = np.nanpercentile(screening["mnf_hz"][working], 75) < _MIN_FRESH_MNF_HZ
-    is_noise = screening.is_noise(working)
+    is_slow, is_noise = screening.is_slow(working), screening.is_noise(working)
     finding = None
     if screening.has_samples:
         near, far = sorted(np.median(screening[n][working]) for n in ("reach_up", "reach_down"))
@@ -142,7 +138,7 @@ def _not_emg(screening: Screening, working: Bools) -> Iterator[QualityFlag]:
         elif slow_ratio < 1 and near < _MIN_REACH and far > 1.5 * near:
             finding = "The signal swings to one side only, as a rectified output or an ECG does."
     if is_slow and not finding:
-        finding = "There is little power above 50 Hz, as behind an ECG module's 40 Hz filter."
+        finding = "There is little power above 60 Hz, as in an ECG or behind a 40 Hz filter."
     if finding:
         yield QualityFlag("not-raw-emg", finding, _USE_RAW, blocking=True)
     elif is_noise:

@@ -15,6 +15,9 @@ from myoshift.spectra.plan import DEFAULT_BAND_HZ, MIN_WINDOW, WindowPlan, taper
 
 _WINDOW_S = 0.25
 _SHAPE_EDGES = (0, 0.08, 0.2, 0.4, 0.6, 0.8, 1)  # of the band, for telling EMG from noise
+_NOISE_FLATNESS = 0.75
+_MIN_FRESH_MNF_HZ = 52
+_MAX_LOWEST_SHARE = 0.75
 _MAINS_REGION_HZ = (44, 66)
 _HISTOGRAM_BINS = 200
 _PILE_RATIO = 3  # a sine's outermost bin holds 2.4 times its neighbour
@@ -47,7 +50,19 @@ class Screening:
         if not (self.has_samples and chosen.any()):
             return False
         shape = self["shape"][chosen].mean(axis=0)
-        return bool(shape[-1] > 0.75 * shape[:-1].max())
+        return bool(shape[-1] > _NOISE_FLATNESS * shape[:-1].max())
+
+    def is_slow(self, chosen: Bools) -> bool:
+        """Whether the chosen windows lie too low in the band for EMG."""
+        # The upper quartile, because a spent muscle may well end lower.
+        if np.nanpercentile(self["mnf_hz"][chosen], 75) < _MIN_FRESH_MNF_HZ:
+            return True
+        if not self.has_samples or self.is_noise(chosen):
+            return False
+        # The converter's own noise lifts MNF, so look also at what stands above the noise.
+        shape = self["shape"][chosen].mean(axis=0)
+        excess = np.maximum(shape - shape[-1], 0) * np.diff(_SHAPE_EDGES)
+        return bool(excess[0] > _MAX_LOWEST_SHARE * excess.sum())
 
 
 def screening_plan(fs: float) -> WindowPlan:

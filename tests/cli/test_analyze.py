@@ -1,0 +1,127 @@
+import json
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from myoshift.analysis.fatigue.batch import analyze_files
+from myoshift.spectra.synthetic import synthetic_emg
+from tests.support.exercises import gate
+
+TREND_KEYS = {"initial_hz", "slope_hz_per_s", "slope_ci95", "change_pct"}
+
+
+@pytest.fixture(scope="module")
+def arm(tmp_path_factory):
+    time_s = np.arange(30_000) / 1000
+    level = 0.02 + gate(time_s, [(start, start + 4) for start in range(1, 26, 6)])
+    columns = {
+        "time_s": time_s,
+        "biceps": synthetic_emg(30, 1000, fall_pct=25).samples * level,
+        "[red]triceps": synthetic_emg(30, 1000, seed=2).samples * level,
+    }
+    path = tmp_path_factory.mktemp("analyze") / "arm.csv"
+    pd.DataFrame(columns).to_csv(path, index=False, float_format="%.4f")
+    return path
+
+
+def test_json_has_the_fixed_keys(cli, arm):
+    outcome = cli("analyze", arm, "--json")
+    document = json.loads(outcome.out)
+    biceps, triceps = document["channels"]
+    assert (outcome.status, document["fs"]) == (0, pytest.approx(1000))
+    assert (biceps["verdict"], triceps["verdict"]) == ("fatigue", "no-fatigue")
+    assert (biceps["name"], biceps["flags"]) == ("biceps", [])
+    assert set(biceps["mnf"]) & set(biceps["mdf"]) >= TREND_KEYS
+    assert set(biceps["contractions"][0]) >= {"start_s", "end_s", "mnf_hz", "mdf_hz"}
+
+
+def test_a_missing_trend_keeps_its_keys(cli, arm):
+    (channel,) = json.loads(cli("analyze", arm, "--json", "--end", 1.5, "--channel", 1).out)[
+        "channels"
+    ]
+    assert channel["verdict"] == "inconclusive"
+    assert set(channel["mnf"]) >= TREND_KEYS
+    assert channel["mnf"]["initial_hz"] is None
+
+
+def test_the_terminal_shows_verdicts_and_features_side_by_side(cli, arm):
+    out = cli("analyze", arm, "--details", "--features", "sm2").out
+    assert "biceps: fatigue" in out
+    assert "[red]triceps: no-fatigue" in out
+    assert "5 contractions" in out
+    assert "max MDF" in out
+    (moment,) = (line for line in out.splitlines() if line.startswith("sm2"))
+    assert moment.count(" to ") == 2
+
+
+def test_tables_are_written(cli, arm, tmp_path):
+    windows, rows, biopac = (tmp_path / name for name in ("w.csv", "c.csv", "b.xlsx"))
+    outputs = ("--windows", windows, "--contractions", rows, "--biopac", biopac)
+    assert cli("analyze", arm, *outputs, "--epoch", "3s", "--features", "pkf").status == 0
+    table = pd.read_csv(windows, keep_default_na=False)
+    assert set(table) >= {"channel", "time_s", "mnf_hz", "mdf_hz", "rms", "flags", "pkf_hz"}
+    assert len(table) == 2 * ((30_000 - 375) // 187 + 1)
+    assert set(table["flags"]) == {"", "rest"}
+    assert len(pd.read_csv(rows)) == 20
+    sheet = openpyxl.load_workbook(biopac).active
+    assert sheet.max_row == 21
+    assert "MedianF" in [cell.value for cell in sheet[1]]
+
+
+def test_a_report_is_written(cli, arm, tmp_path):
+    assert cli("analyze", arm, "--channel", 1, "--report", tmp_path / "r.html").status == 0
+    assert "biceps" in (tmp_path / "r.html").read_text()
+
+
+def test_no_output_replaces_a_file_unasked_or_an_input_at_all(cli, arm, tmp_path):
+    taken = tmp_path / "w.csv"
+    taken.write_text("mine")
+    assert cli("analyze", arm, "--windows", taken).status == 2
+    assert cli("analyze", arm, "--windows", taken, "--summary", taken, "--force").status == 2
+    assert taken.read_text() == "mine"
+    assert "already an input" in cli("analyze", arm, "--windows", arm, "--force").err
+    assert cli("analyze", arm, "--windows", taken, "--force").status == 0
+
+
+def test_one_bad_file_does_not_stop_the_rest(cli, arm, tmp_path):
+    (tmp_path / "bad.csv").write_bytes(b"\x00\x01 no table")
+    files = [arm, tmp_path / "bad.csv", tmp_path / "absent.csv", arm]
+    outputs = ("--summary", tmp_path / "s.csv", "--windows", tmp_path / "w.csv")
+    outcome = cli("analyze", *files, "--json", *outputs)
+    documents = [json.loads(line) for line in outcome.out.splitlines()]
+    assert outcome.status == 2
+    assert [each["file"] for each in documents] == [str(file) for file in files]
+    assert ["error" in each for each in documents] == [False, True, True, False]
+    verdicts = ["fatigue", "no-fatigue", "error", "error", "fatigue", "no-fatigue"]
+    assert list(pd.read_csv(tmp_path / "s.csv")["verdict"]) == verdicts
+    assert set(pd.read_csv(tmp_path / "w.csv")["file"]) == {str(arm)}
+    assert cli("analyze", *files).out.count("no-fatigue") == 2
+
+
+def test_even_an_unforeseen_error_stays_with_its_file():
+    def analyze_one(path, progress):
+        return 1 / int(path)
+
+    (_, first), (_, second) = analyze_files(["0", "2"], analyze_one, lambda share: None)
+    assert "ZeroDivisionError" in str(first)
+    assert second == 0.5
+
+
+def test_markers_come_from_a_table(cli, arm, tmp_path):
+    (tmp_path / "m.csv").write_text("start_s,end_s,label\n1,5,fresh\n\n25,29,spent\n")
+    out = cli("analyze", arm, "--json", "--markers-from", tmp_path / "m.csv").out
+    rows = json.loads(out)["channels"][0]["contractions"]
+    assert [(row["start_s"], row["label"]) for row in rows] == [(1, "fresh"), (25, "spent")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [b"", b"1,5\n7,9\n", b"start_s,end_s\n5,1\n", b"start_s\nnan\n", b"\xff\xfe", b"time_s\n1,5\n"],
+)
+def test_a_bad_marker_table_is_refused(cli, arm, tmp_path, content):
+    (tmp_path / "m.csv").write_bytes(content)
+    outcome = cli("analyze", arm, "--markers-from", tmp_path / "m.csv")
+    assert outcome.status == 2
+    assert "m.csv" in outcome.err
