@@ -70,8 +70,10 @@ def test_tables_are_written(cli, arm, tmp_path):
     assert "MedianF" in [cell.value for cell in sheet[1]]
 
 
-def test_a_report_is_written(cli, arm, tmp_path):
-    assert cli("analyze", arm, "--channel", 1, "--report", tmp_path / "r.html").status == 0
+def test_a_report_and_its_figures_are_written(cli, arm, tmp_path):
+    outputs = ("--report", tmp_path / "r.html", "--figures", tmp_path, "--figure-format", "svg")
+    assert cli("analyze", arm, "--channel", 1, *outputs).status == 0
+    assert list(tmp_path.glob("*.svg"))
     assert "biceps" in (tmp_path / "r.html").read_text()
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from rich import progress as bars
 
-import myoshift
 from myoshift.analysis.fatigue import tables
 from myoshift.analysis.fatigue.analyze import analyze
 from myoshift.analysis.fatigue.batch import Progress, analyze_files
@@ -19,7 +18,6 @@ from myoshift.cli import options
 from myoshift.cli.output import print_json
 from myoshift.core.arrays import Columns
 from myoshift.core.errors import MyoshiftError
-from myoshift.core.files import check_output
 from myoshift.formats.reading import read
 from myoshift.formats.tables import check_table_output, write_pieces, write_table
 from myoshift.spectra.catalogue import choose_features
@@ -52,6 +50,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--biopac", metavar="OUT.csv", help="the same rows, with BIOPAC's measures")
     files.add_argument("--summary", metavar="OUT.csv", help="a row per file and channel")
     options.add_report(parser)
+    parser.add_argument("--figures", metavar="FOLDER", help="save the report's figures as files")
+    parser.add_argument(
+        "--figure-format", choices=["png", "svg"], default="png", help="default: png"
+    )
     options.add_force(parser)
 
 
@@ -84,14 +86,14 @@ def run(args: argparse.Namespace) -> int:
                     raise outcome
                 _tell_failure(path, outcome, args.json)
                 continue
-            _tell_notices(outcome, f"{path}: " if several else "")
+            _tell_notices(outcome, f" ({path})" if several else "")
             if args.json:
                 print_json(outcome.to_json())
             for name, collected in pieces.items():
                 for part in tables.BY_CHANNEL[name](outcome):
                     source = {"file": np.full(len(part["channel"]), path, object)}
                     collected.append(source | part if several else part)
-            if args.report or args.details or not several:
+            if args.report or args.figures or args.details or not several:
                 kept.append(outcome)
     if not args.json:
         _print_results(args, kept, summary)
@@ -110,7 +112,12 @@ def _check_outputs(args: argparse.Namespace) -> None:
         if Path(path).resolve() in taken:
             raise MyoshiftError(f"{path} is already an input or output: give --{name} another name")
         taken.add(Path(path).resolve())
-        (check_output if name == "report" else check_table_output)(path, force=args.force)
+        if name != "report":
+            check_table_output(path, force=args.force)
+    if args.report:
+        from myoshift.views.report.write import check_report  # matplotlib is slow to import
+
+        check_report(args.report, force=args.force)
 
 
 @contextmanager
@@ -142,10 +149,9 @@ def _tell_failure(path: str, error: MyoshiftError, as_json: bool) -> None:
         print_json({"file": path, "error": str(error), "fs": None, "channels": []})
 
 
-def _tell_notices(analysis: Analysis, prefix: str) -> None:
-    for notice in (*analysis.recording.notices, *analysis.notices):
-        text = notice.removeprefix("warning: ")
-        (console.notice if text == notice else console.warn)(prefix + text)
+def _tell_notices(analysis: Analysis, suffix: str) -> None:
+    notices = (*analysis.recording.notices, *analysis.notices)
+    console.print_notices(notice + suffix for notice in notices)
 
 
 def _print_results(
@@ -172,6 +178,14 @@ def _write_outputs(
             write_pieces(getattr(args, name), tables.aligned(parts), force=args.force)
     if args.summary:
         write_table(args.summary, tables.summary_table(summary), force=args.force)
-    if args.report and analyses:
-        subject = analyses if len(args.files) > 1 else analyses[0]
-        myoshift.report(subject, args.report, force=args.force)
+    if not analyses:
+        return
+    subject = analyses if len(args.files) > 1 else analyses[0]
+    if args.report:
+        from myoshift.views.report.write import report
+
+        report(subject, args.report, force=args.force)
+    if args.figures:
+        from myoshift.views.figures.catalogue import save_figures
+
+        save_figures(subject, args.figures, args.figure_format, force=args.force)

@@ -40,6 +40,8 @@ UNUSABLE = {
     "ECG": (heartbeats(TIME_S) + 0.01 * NOISE, "not-raw-emg"),
     "tone": (np.sin(2 * np.pi * 100.7 * TIME_S), "not-raw-emg"),
     "white noise": (NOISE, "noise"),
+    "hum that comes and goes": (EMG + 6 * np.sin(100 * np.pi * TIME_S) * (TIME_S % 1 < 0.5), "hum"),
+    "twitches": (EMG * np.where(TIME_S % 3 < 0.15, 30, 1), "artefact"),
     "only hum": (mains_hum(TIME_S, 50.1) + 0.02 * NOISE, "hum"),
 }
 

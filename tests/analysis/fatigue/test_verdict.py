@@ -109,6 +109,14 @@ def test_a_warm_up_or_maximal_effort_long_before_makes_no_trend(size):
     assert result.mnf.start_s == pytest.approx(40, abs=0.5)
 
 
+def test_a_light_warm_up_right_before_makes_no_trend():
+    (samples, time_s), (brighter, _) = emg(70), emg(70, corner_hz=90, seed=1)
+    mixed = samples * gate(time_s, [(18, 68)]) + 0.4 * brighter * gate(time_s, [(2, 15)])
+    result = judge(mixed + noise(time_s))
+    assert (result.verdict, len(result.contractions)) == ("no-fatigue", 2)
+    assert [flag.name for flag in result.flags] == ["stray-activity"]
+
+
 @pytest.mark.parametrize("size", [3, 6])
 def test_a_stray_burst_does_not_turn_a_hold_into_rest(size):
     samples, time_s = emg(60, 20)

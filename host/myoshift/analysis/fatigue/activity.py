@@ -40,14 +40,21 @@ class Activity:
         runs: The contractions, as ``(first, past the last)`` windows.
         active: Windows of a contraction in which the muscle works.
         resting: Windows at the floor, where the recording has one; else none.
-        artefact: Windows with movement, or far stronger than the contractions.
+        moved: Windows with movement artefact.
+        outburst: Other windows that are far stronger than the contractions.
     """
 
     amplitude: Floats
     runs: list[Run]
     active: Bools
     resting: Bools
-    artefact: Bools
+    moved: Bools
+    outburst: Bools
+
+    @property
+    def artefact(self) -> Bools:
+        """Windows that must stay out of a trend."""
+        return self.moved | self.outburst
 
 
 def find_activity(screening: Screening) -> Activity:
@@ -57,7 +64,7 @@ def find_activity(screening: Screening) -> Activity:
     live = (screening["power"] > 0) & (amplitude > 0) & ~moved
     active = np.zeros(len(amplitude), dtype=bool)
     if not live.any():
-        return Activity(amplitude, [], active, active, moved)
+        return Activity(amplitude, [], active, active, moved, active)
     floor, level, threshold = _find_levels(screening, amplitude, live)
 
     # Over a high floor, rest itself would pass for a shallow dip.
@@ -71,13 +78,19 @@ def find_activity(screening: Screening) -> Activity:
         active[first:past] = amplitude[first:past] > threshold
         resting[first:past] = False
     outburst = screening["power"] > (_OUTBURST_RATIO * level) ** 2
-    return Activity(amplitude, runs, active, resting, moved | outburst)
+    return Activity(amplitude, runs, active, resting, moved, outburst & ~moved)
 
 
 def runs_of(marked: Bools) -> list[Run]:
     """Each unbroken stretch of True, as ``(first, past the last)``."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def weighted_median(values: Floats, weights: Floats) -> float:
+    """The value with half of the weight on either side."""
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(weights[order].cumsum(), weights.sum() / 2)]])
 
 
 def _find_movement(screening: Screening) -> Bools:
@@ -114,8 +127,7 @@ def _find_levels(
         level = float(np.median(values))
         return floor, level, ACTIVE_SHARE * level
     # The median by amplitude × time: neither a long rest nor one maximal effort moves it.
-    ordered = np.sort(amplitude[loud])
-    level = float(ordered[np.searchsorted(ordered.cumsum(), ordered.sum() / 2)])
+    level = weighted_median(amplitude[loud], amplitude[loud])
 
     def time_near(height: float) -> int:
         return int(np.count_nonzero(np.abs(np.log(values / height)) < 0.15))

@@ -18,10 +18,12 @@ _MOSTLY = 0.5
 _MAX_CLIPPED_SHARE = 1 / 3
 _MAX_HUM_SHARE = 0.95
 _MAX_UNREMOVED_HUM_SHARE = 0.1  # this much moves MNF by about 5 %
-_MAX_MAINS_REGION_SHARE = 0.75
+_MAX_MAINS_REGION_SHARE = 0.6  # even a slow muscle has under 0.45 of its power there
 _MIN_REACH = 1.7  # in SD from the mean: Gaussian noise 2.5, rectified 1.3, a sine 1.4
 _ENVELOPE_RATIO = 4
 _WEAK_RATIO = 4
+_FEW_TWITCHES = 3
+_TWITCH_SHARE = 0.9
 
 _USE_RAW = "Record the sensor's raw EMG output, with a band of about 20 to 450 Hz."
 
@@ -55,8 +57,10 @@ def check_signal(
         flags += _movement(screening, activity, working)
     if segments.left_out:
         times = ", ".join(f"{span.time_s:.0f}" for span in segments.left_out[:5])
-        finding = f"Activity far from the exercise (at {times} s) is left out of the trend."
-        flags.append(QualityFlag("stray-activity", finding, "If it belongs, use --markers-from."))
+        times += ", ..." * (len(segments.left_out) > 5)
+        finding = f"Weak or isolated activity at {times} s is left out of the trend."
+        advice = "If it belongs to the exercise, list the contractions with --markers-from."
+        flags.append(QualityFlag("stray-activity", finding, advice))
     return flags
 
 
@@ -87,13 +91,16 @@ def _hum(measurement: Measurement, working: Bools) -> Iterator[QualityFlag]:
     screening = measurement.screening
     hum = screening["hum_power"][working]
     share = float(np.mean(hum / (hum + screening["power"][working])))
-    left = screening["mains_share"][working].mean() > _MAX_MAINS_REGION_SHARE
+    near_mains = np.average(screening["mains_share"][working], weights=screening["power"][working])
     advice = "Renew the electrodes, check the reference lead, and move away from mains cables."
     if (hz := measurement.unremoved_mains_hz) and share > _MAX_UNREMOVED_HUM_SHARE:
         finding = f"{hz} Hz hum holds {_percent(share)} of the power and was not removed."
         yield QualityFlag("hum", finding, "Use --mains auto.", blocking=True)
-    elif (hz := measurement.mains_hz) and (share > _MAX_HUM_SHARE or left):
+    elif (hz := measurement.mains_hz) and share > _MAX_HUM_SHARE:
         yield QualityFlag("hum", f"The signal is little but {hz} Hz hum.", advice, blocking=True)
+    elif hz and near_mains > _MAX_MAINS_REGION_SHARE:
+        finding = f"{hz} Hz hum outweighs the EMG, and changes too fast to be removed."
+        yield QualityFlag("hum", finding, advice, blocking=True)
     elif hz and share > _MOSTLY:
         finding = f"{hz} Hz hum held {_percent(share)} of the power before it was removed."
         yield QualityFlag("hum", finding, advice)
@@ -165,12 +172,26 @@ def _weakness(screening: Screening, activity: Activity, working: Bools) -> Itera
 def _movement(screening: Screening, activity: Activity, working: Bools) -> Iterator[QualityFlag]:
     advice = "Tape down the leads and the electrodes."
     share = activity.artefact[working].mean() if working.any() else 0
-    if share or (activity.artefact.any() and not working.any()):
+    if _is_mostly_twitches(screening, activity):
+        finding = "Nearly all power is in bursts that are too brief to measure."
+        yield QualityFlag("artefact", finding, f"Hold contractions for a second. {advice}", True)
+    elif share or (activity.artefact.any() and not working.any()):
         finding = f"Movement or sudden bursts spoil {_percent(share)} of the active time."
         yield QualityFlag("artefact", finding, advice, bool(share > _MOSTLY))
     elif screening.has_samples and working.any() and _slow_ratio(screening, working) > 1:
         finding = "There is more power under 20 Hz than in the EMG band."
         yield QualityFlag("artefact", finding, advice)
+
+
+def _is_mostly_twitches(screening: Screening, activity: Activity) -> bool:
+    """Then what passes for a contraction is only the tone that lingers between them."""
+    power = np.nan_to_num(screening["power"])
+    brief = [
+        power[first:past].sum()
+        for first, past in runs_of(activity.outburst)
+        if (past - first) * screening.hop_s < 1
+    ]
+    return len(brief) > _FEW_TWITCHES and bool(sum(brief) > _TWITCH_SHARE * power.sum())
 
 
 def _slow_ratio(screening: Screening, working: Bools) -> float:

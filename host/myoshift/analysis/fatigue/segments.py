@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
-from myoshift.analysis.fatigue.activity import ACTIVE_SHARE, Activity, runs_of
+from myoshift.analysis.fatigue.activity import ACTIVE_SHARE, Activity, runs_of, weighted_median
 from myoshift.analysis.fatigue.measure import Measurement
 from myoshift.analysis.fatigue.result import Contraction, Settings
 from myoshift.analysis.fatigue.screening import Screening
@@ -16,6 +16,8 @@ from myoshift.core.recording import Marker
 
 _UNUSABLE = WindowFlag.FLAT | WindowFlag.GAP | WindowFlag.ARTEFACT | WindowFlag.SINGULAR
 _CLOSING_WORDS = ("end", "off", "offset", "rest", "stop")
+_WEAK_SHARE = 0.5
+_NEIGHBOURS = 3
 _OUTLYING_SHARE = 0.1
 _OUTLYING_REST_S = 5.0
 _OUTLYING_REST_RATIO = 3
@@ -28,7 +30,7 @@ class Segments:
     Attributes:
         working: The survey's windows in which the muscle works, within the user's spans.
         bursts: For each used window, the stretch of activity that it belongs to.
-        left_out: Activity that lies too far from the rest of it to enter a trend.
+        left_out: Contractions that are too weak or too far from the others to enter a trend.
     """
 
     windows: Columns
@@ -51,7 +53,8 @@ def segment(
         if any(marker.duration_s > 0 for marker in markers):
             working, found = _active_within(spans, screening, activity), spans
     else:
-        left_out = _outlying(found)
+        is_weak = _find_weak(activity)
+        left_out = _outlying(list(compress(found, ~is_weak))) + list(compress(found, is_weak))
         if settings.epoch_s:
             spans = _epochs(settings.epoch_s, settings)
 
@@ -75,7 +78,7 @@ def segment(
         tuple(_describe(span, windows, good) for span in spans),
         working & (_numbers(screening["time_s"], spans) > 0),
         _numbers(time_s[windows["used"]], found),
-        tuple(left_out),
+        tuple(sorted(left_out, key=_end_s)),
     )
 
 
@@ -134,6 +137,15 @@ def _active_within(spans: Sequence[Marker], screening: Screening, activity: Acti
         if len(amplitude):
             active[rows] |= amplitude > ACTIVE_SHARE * np.percentile(amplitude, 90)
     return active
+
+
+def _find_weak(activity: Activity) -> Bools:
+    """Contractions far weaker than their neighbours, as in a warm-up. Force moves MNF too."""
+    levels = np.array([np.percentile(activity.amplitude[a:b], 75) for a, b in activity.runs])
+    efforts = levels * [past - first for first, past in activity.runs]
+    around = (slice(max(i - _NEIGHBOURS, 0), i + _NEIGHBOURS + 1) for i in range(len(levels)))
+    usual = np.array([weighted_median(levels[near], efforts[near]) for near in around])
+    return np.asarray(levels < _WEAK_SHARE * usual)
 
 
 def _outlying(spans: list[Marker]) -> list[Marker]:
