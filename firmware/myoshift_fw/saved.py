@@ -1,6 +1,5 @@
 """The settings that a board keeps through a power cut: one frame, with its CRC, in a file."""
 
-import errno
 import json
 import os
 
@@ -17,14 +16,15 @@ _FORMAT_VERSION = 1  # stored as the frame's kind
 def load() -> "Settings":
     """The saved settings, or the defaults if there are none. A damaged file is a ValueError."""
     try:
+        os.stat(_PATH)
+    except OSError:
+        return settings.DEFAULTS
+    try:
         with open(_PATH, "rb") as file:
-            found = frames.Decoder(frames.MAX_BOARD_LINE_BYTES).feed(
-                file.read(frames.MAX_BOARD_LINE_BYTES)
-            )
-    except OSError as error:
-        if error.errno in (errno.ENOENT, errno.ENODEV):  # ENODEV: no file system
-            return settings.DEFAULTS
-        found = []
+            line = file.read(frames.MAX_BOARD_LINE_BYTES)
+    except OSError:
+        line = b""
+    found = frames.Decoder(frames.MAX_BOARD_LINE_BYTES).feed(line)
     if len(found) != 1 or found[0][0] != _FORMAT_VERSION:
         raise ValueError("the settings file is damaged")
     return settings.resolve(json.loads(found[0][2]))

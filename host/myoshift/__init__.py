@@ -32,6 +32,7 @@ _HOMES = {
     "stream": "capture.stream",
     "synthetic_emg": "spectra.synthetic",
     "validate": "validation.session",
+    "write_bench_wav": "benchtop.generators.wav",
 }
 __all__ = list(_HOMES)
 

@@ -62,7 +62,7 @@ class Acquisition:
         seconds: float | None = None,
     ) -> None:
         self.connection = connection
-        self._link, self.board = self._open(settings)
+        self._link, self.board, started_s = self._open(settings)
         self.settings: dict[str, Any] = self.board["settings"]
         self.names = tuple(names) or tuple(f"ch{n + 1}" for n in range(self.settings["channels"]))
         self.fs: float = self.board["rate_millihz"] / 1000
@@ -75,7 +75,7 @@ class Acquisition:
             raw=self.settings["raw"],
             limit=None if seconds is None else round(seconds * self.fs),
         )
-        self._anchor = (self.timeline.restart(self.board["next_window"]), connection.clock_s())
+        self._anchor = (self.timeline.restart(self.board["next_window"]), started_s)
         self._marks: queue.SimpleQueue[Mark] = queue.SimpleQueue()
         self._lost_frames_before = 0
         self._baseline_reset_due = False
@@ -168,15 +168,22 @@ class Acquisition:
         self.clock.refuse_wrong_rate(self.fs)
 
     def _sample_now(self) -> int:
+        return self._sample_at(self.connection.clock_s())
+
+    def _sample_at(self, clock_s: float) -> int:
         sample, at_s = self._anchor
         rate_hz = RATE_HZ if self.connection.simulated else self.fs
-        return sample + round((self.connection.clock_s() - at_s) * rate_hz)
+        return sample + round((clock_s - at_s) * rate_hz)
 
-    def _open(self, settings: Mapping[str, Any]) -> tuple[Link, dict[str, Any]]:
+    def _open(self, settings: Mapping[str, Any]) -> tuple[Link, dict[str, Any], float]:
+        """Return the link, the board's description and when its run started."""
         link = self.connection.open_link()
         try:
             link.hello()
-            return link, link.start(settings)
+            # A simulated board may race ahead as soon as it starts; a real one answers at once.
+            before_s = self.connection.clock_s()
+            board = link.start(settings)
+            return link, board, before_s if self.connection.simulated else link.arrived_s
         except BaseException:
             link.close()
             raise
@@ -191,7 +198,7 @@ class Acquisition:
             yield Idle()
             yield from self._take_marks()
             try:
-                self._link, board = self._open({**self.settings, "resume": True})
+                self._link, board, started_s = self._open({**self.settings, "resume": True})
             except MyoshiftError:
                 self.connection.raise_failure()
                 time.sleep(_POLL_S)
@@ -199,9 +206,9 @@ class Acquisition:
             # The board's count may have begun anew, so the host's clock sizes this gap.
             in_window = (board["next_sample"] - board["next_window"]) % SAMPLE_MODULUS
             first = self.timeline.restart(
-                board["next_window"], self._sample_now() - in_window, reason
+                board["next_window"], self._sample_at(started_s) - in_window, reason
             )
-            self._anchor = (first + in_window, self.connection.clock_s())
+            self._anchor = (first + in_window, started_s)
             self.clock = ClockCheck()
             self.connected = True
             return

@@ -1,7 +1,6 @@
 """Tests a board with known signals, and measures its rate, load and memory."""
 
 import statistics
-import struct
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,16 +13,15 @@ from myoshift.core.jsonable import jsonable
 from myoshift.device import signals
 from myoshift.device.connection import Connection, connect, is_simulated
 from myoshift.device.link import Link
-from myoshift.device.packets import Status, decode_window
+from myoshift.device.packets import Status
 from myoshift.device.ports import BAUD
+from myoshift.device.probe import measure_window
 from myoshift.device.settings import board_settings
 from myoshift.spectra.synthetic import synthetic_emg
 from myoshift.validation.compare import TOLERANCE_HZ, compare_windows
 from myoshift.validation.reference import reference_windows
-from myoshift_shared import messages
 
 _RUN_S = 6.0
-_SAMPLES_PER_LOAD = 128
 _RATE_TOLERANCE = 0.01
 
 
@@ -148,12 +146,7 @@ def _known_signals(window: int) -> dict[str, Counts]:
 def _check_signal(
     link: Link, board: dict[str, Any], name: str, counts: Counts
 ) -> tuple[SignalCheck, int]:
-    for offset in range(0, len(counts), _SAMPLES_PER_LOAD):
-        block = counts[offset : offset + _SAMPLES_PER_LOAD].astype("<u2").tobytes()
-        link.request(messages.LOAD, struct.pack(messages.LOAD_HEADER, offset) + block)
-    answer = link.request(messages.MEASURE)
-    (elapsed_us,) = struct.unpack_from(messages.MEASURE_HEADER, answer)
-    window = decode_window(answer[struct.calcsize(messages.MEASURE_HEADER) :])
+    window, elapsed_us = measure_window(link, counts)
     values, settings = window.channels[0], board["settings"]
     reference = reference_windows(
         counts, fs=window.rate_hz, taper=settings["taper"], band_hz=settings["band"]

@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -47,24 +47,39 @@ def record_session(
     replay = options.replay.source if isinstance(options.replay, Recording) else options.replay
     if replay and target.exists() and Path(replay).exists() and target.samefile(replay):
         raise MyoshiftError(f"{target} is the file being replayed: record to another")
-    with acquire(options) as acquisition, ExitStack() as stack:
+    with acquire(options) as acquisition:
+        details: dict[str, Any] = {"notes": [note] if isinstance(note, str) else list(note)}
+        if acquisition.connection.simulated:
+            replayed = f"replay of {Path(replay or 'samples').name}"
+            details["signal"] = "synthetic EMG" if replay is None else replayed
+        return store_run(acquisition, target, details=details, force=force, watchers=watchers)
+
+
+def store_run(
+    acquisition: Acquisition,
+    path: PathLike,
+    *,
+    details: Mapping[str, Any],
+    force: bool = False,
+    watchers: Sequence[Watcher] = (),
+) -> Recording:
+    """Write all of a run into a session file, and read that back."""
+    with ExitStack() as stack:
         # Views first: one that cannot start must not cost the user the file that --force replaces.
         notify = [stack.enter_context(watcher(acquisition)) for watcher in watchers]
         writer = stack.enter_context(
-            SessionWriter(target, board=acquisition.board, names=acquisition.names, force=force)
+            SessionWriter(path, board=acquisition.board, names=acquisition.names, force=force)
         )
         writer.set_detail("started_at", datetime.now().astimezone().isoformat(timespec="seconds"))
-        writer.set_detail("notes", [note] if isinstance(note, str) else list(note))
-        if acquisition.connection.simulated:
-            replayed = f"replay of {Path(replay or 'samples').name}"
-            writer.set_detail("signal", "synthetic EMG" if replay is None else replayed)
+        for key, value in details.items():
+            writer.set_detail(key, value)
         stack.enter_context(_stop_on_signals(acquisition))
         stack.callback(_store_summary, writer, acquisition)
         for event in acquisition.events():
             _store(writer, event, acquisition)
             for watch in notify:
                 watch(event)
-    return read_session(target)
+    return read_session(path)
 
 
 def _store(writer: SessionWriter, event: Event, acquisition: Acquisition) -> None:

@@ -59,7 +59,7 @@ def resample(samples: Floats, fs: float, to_fs: float = RATE_HZ) -> Floats:
     """Change the rate, with an anti-alias filter that leaves the EMG band as it was."""
     from scipy import signal  # half a second to import, which only a replay should pay
 
-    ratio = Fraction(to_fs / fs).limit_denominator(2000)
+    ratio = Fraction(to_fs / fs).limit_denominator(12000)  # exact for 44.1 kHz
     if ratio == 1:
         return samples
     longer = max(ratio.numerator, ratio.denominator)

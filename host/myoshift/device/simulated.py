@@ -14,6 +14,8 @@ from myoshift.core.arrays import Counts
 from myoshift.device.engine import Engine
 from myoshift.device.signals import MID_SCALE, silence
 from myoshift.device.wires import Wire, open_wire
+from myoshift_shared.frames import MAX_HOST_LINE_BYTES, Decoder
+from myoshift_shared.messages import START
 from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
 
 _TICK_S = 0.01
@@ -47,6 +49,8 @@ class SimulatedBoard:
         self._order = itertools.count()
         self._unsent = b""
         self._stalled = False
+        self._awaiting_start = False
+        self._requests = Decoder(MAX_HOST_LINE_BYTES)
         self._bytes_to_drop = 0
         self._bytes_to_corrupt = 0
         self._burst_frames = 0
@@ -106,14 +110,18 @@ class SimulatedBoard:
 
         def plug() -> None:
             self._wire.plug()
-            self.engine.reset()
+            self._restart()
 
         self.at(at_s, self._wire.unplug)
         self.at(at_s + seconds, plug)
 
     def reset(self, *, at_s: float) -> None:
         """Restart the firmware while the port stays open."""
-        self.at(at_s, self.engine.reset)
+        self.at(at_s, self._restart)
+
+    def _restart(self) -> None:
+        self.engine.reset()
+        self._awaiting_start = math.isinf(self.speed)  # or the signal would be over before that
 
     def _run(self) -> None:
         try:
@@ -144,6 +152,8 @@ class SimulatedBoard:
             room = 0 if self._stalled or self._unsent else _ROOM_BYTES
             if len(counts) or received or room:
                 self._deliver(self.engine.advance(counts, received, room), len(counts))
+            if any(kind == START for kind, _, _ in self._requests.feed(received)):
+                self._awaiting_start = False
             behind = len(counts) and (math.isinf(self.speed) or due_frames >= 1)
             wait_s = 0 if behind else _TICK_S / 10 if self._unsent else _TICK_S
 
@@ -151,6 +161,8 @@ class SimulatedBoard:
         with self._lock:
             while self._schedule and self._schedule[0][0] <= self._frames_fed:
                 heapq.heappop(self._schedule)[2]()
+            if self._awaiting_start:
+                frames = 0
             if self._schedule:
                 frames = min(frames, self._schedule[0][0] - self._frames_fed)
             if self._burst_frames:

@@ -186,7 +186,8 @@ def _check_channel(channel: Channel, hop: int, alert_pct: int) -> MonitorCheck:
             reference = None
         else:
             got = _describe(row.state, row.alert, row.fall_pct)
-            fault = f"{channel.name} at {row.time_s:.2f} s is {got}, not {_describe(*expected, fall_pct)}"
+            wanted = _describe(*expected, fall_pct)
+            fault = f"{channel.name} at {row.time_s:.2f} s is {got}, not {wanted}"
             return MonitorCheck(windows, max_error_pct, fault)
     return MonitorCheck(windows, max_error_pct, "")
 

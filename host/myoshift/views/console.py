@@ -1,6 +1,7 @@
 """The two terminal streams: results on stdout, progress and warnings on stderr."""
 
 import re
+from collections.abc import Iterable
 
 from rich.console import Console
 from rich.text import Text
@@ -26,6 +27,12 @@ def plain(text: str) -> str:
 def notice(message: str) -> None:
     """Tell the user something that is no result."""
     progress().print(Text(plain(message), style="dim"), soft_wrap=True)
+
+
+def print_notices(notices: Iterable[str]) -> None:
+    """Show each of a result's notices once. Those that begin with "warning: " are warnings."""
+    for text in dict.fromkeys(notices):
+        (warn if text.startswith("warning: ") else notice)(text.removeprefix("warning: "))
 
 
 def warn(message: str) -> None:

@@ -1,0 +1,1 @@
+"""Firmware-in-the-loop tests: the pytest plugin and its ``board`` fixture."""
