@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from myoshift.core.arrays import Columns
-from myoshift.core.errors import MyoshiftError
 from myoshift.core.flags import flag_names
 from myoshift.core.recording import Channel
 from myoshift.spectra.hum import remove_hum
-from myoshift.spectra.plan import MIN_WINDOW, Length, plan_windows, to_samples
+from myoshift.spectra.plan import MIN_WINDOW, plan_windows
 from myoshift.spectra.table import measure_windows
 
 Span = tuple[float, float]
@@ -23,18 +22,6 @@ _FEATURE_OF = {
 }
 # Hum is estimated over seconds, so each span is cleaned together with its surroundings.
 _SURROUNDINGS_S = 4
-
-
-def epoch_spans(channel: Channel, epoch: Length) -> list[Span]:
-    """Whole epochs, end to end. ``epoch`` is in samples, or in seconds as "2s"."""
-    length = to_samples(epoch, channel.fs, "epoch")
-    if not MIN_WINDOW <= length <= len(channel):
-        raise MyoshiftError(
-            f"an epoch of {length} samples does not suit {channel.name}, which has "
-            f"{len(channel)}: give at least {MIN_WINDOW} samples, or seconds as 2s"
-        )
-    starts = range(0, len(channel) - length + 1, length)
-    return [(start / channel.fs, (start + length) / channel.fs) for start in starts]
 
 
 def biopac_table(

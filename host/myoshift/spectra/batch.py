@@ -19,9 +19,11 @@ _LONGER_BATCHES = {"burg": 4, "capon": 4}
 class Batch:
     """What the features are made from. Each part is computed once, when first asked for."""
 
-    def __init__(self, samples: Floats, windows: range, plan: WindowPlan, estimator: str) -> None:
-        self.samples, self.windows, self.plan, self.estimator = samples, windows, plan, estimator
-        self.frames = plan.frames(samples)[windows.start : windows.stop]
+    def __init__(
+        self, samples: Floats, frames: Floats, rows: slice, plan: WindowPlan, estimator: str
+    ) -> None:
+        self.samples, self.rows, self.plan, self.estimator = samples, rows, plan, estimator
+        self.frames = frames[rows]
         self.mean: Floats = np.vecdot(self.frames, np.ones(plan.window)) / plan.window
         self.centred = self.frames - self.mean[:, np.newaxis]
         self.variance: Floats = np.vecdot(self.centred, self.centred) / plan.window
@@ -37,7 +39,7 @@ class Batch:
             case "capon":
                 return adaptive.capon(self.centred, self.variance, self.plan)
             case "wavelet":
-                return wavelet(self.samples, self.windows, self.plan)
+                return wavelet(self.samples, self.rows, self.plan)
         return periodogram(self.centred, self.plan)
 
     @cached_property
@@ -55,12 +57,12 @@ class Batch:
 
 def batches(samples: Floats, plan: WindowPlan, estimator: str) -> Iterator[Batch]:
     """Cut a signal's windows into batches."""
-    count = plan.count(len(samples))
+    frames = plan.frames(samples)
     values_per_window = plan.nfft
     if estimator == "wavelet":
         values_per_window = max(plan.hop, len(plan.frequency_hz) // 8)
     elif estimator == "capon":
         values_per_window = max(plan.nfft, adaptive.model_order(plan) ** 2)
     size = max(_BATCH_VALUES * _LONGER_BATCHES.get(estimator, 1) // values_per_window, 1)
-    for first in range(0, count, size):
-        yield Batch(samples, range(first, min(first + size, count)), plan, estimator)
+    for first in range(0, len(frames), size):
+        yield Batch(samples, frames, slice(first, min(first + size, len(frames))), plan, estimator)

@@ -7,7 +7,7 @@ in a bin of the band (density times bin width) and f its frequency. u is the sig
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -49,12 +49,29 @@ def centroid_hz(weights: Floats, plan: WindowPlan) -> Floats:
 
 def median_hz(weights: Floats, plan: WindowPlan) -> Floats:
     """The frequency that halves each row, each bin being a rectangle around its frequency."""
-    below = weights.cumsum(axis=1)
+    # A running sum over every bin would cost as much as the FFT. So find the group of bins that
+    # holds the median first, and then the bin within it.
+    rows, bins = np.arange(len(weights)), weights.shape[1]
+    size, lies_before = _bin_groups(bins)
+    below = weights @ lies_before
     half = below[:, -1] / 2
-    rows, middle = np.arange(len(weights)), (below >= half[:, np.newaxis]).argmax(axis=1)
-    overshoot = (below[rows, middle] - half) / weights[rows, middle]
+    group = (below[:, 1:] >= half[:, np.newaxis]).argmax(axis=1)
+    members = np.minimum(group[:, np.newaxis] * size + np.arange(size), bins - 1)
+    within = weights[rows[:, np.newaxis], members].cumsum(axis=1)
+    wanted = np.minimum(half - below[rows, group], within[:, -1])
+    member = (within >= wanted[:, np.newaxis]).argmax(axis=1)
+    middle = members[rows, member]
+    overshoot = (within[rows, member] - wanted) / weights[rows, middle]
     median = plan.frequency_hz[middle] + (0.5 - overshoot) * plan.bin_hz
     return np.asarray(np.minimum(np.maximum(median, 0), plan.fs / 2))
+
+
+@lru_cache(maxsize=4)
+def _bin_groups(bins: int) -> tuple[int, Floats]:
+    """The size of a group, and a matrix that sums the bins before each boundary between groups."""
+    groups = 16 if bins < 1 << 13 else 1
+    size = -(-bins // groups)
+    return size, np.less.outer(np.arange(bins), np.arange(groups + 1) * size).astype(np.float64)
 
 
 def _mean_hz(batch: Batch) -> Floats:
@@ -122,7 +139,7 @@ def _willison(batch: Batch, threshold: float | None = None) -> Floats:
 
 
 def _temporal_moment(order: int, batch: Batch) -> Floats:
-    return batch.centred**2 @ np.arange(batch.plan.window, dtype=np.float64) ** order
+    return np.asarray(batch.centred**2 @ np.arange(batch.plan.window, dtype=np.float64) ** order)
 
 
 _temporal = partial(Feature, spectral=False)

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from myoshift.core.arrays import Floats
 from myoshift.core.errors import MyoshiftError
@@ -37,10 +36,12 @@ def periodogram(frames: Floats, plan: WindowPlan) -> Floats:
     length = frames.shape[1]
     padded = np.zeros((len(frames), plan.nfft))
     np.multiply(frames, _density_weights(plan.taper, length, plan.fs), out=padded[:, :length])
-    parts = fft.rfft(padded).view(np.float64)
+    spectrum = np.fft.rfft(padded)
+    # Flat passes over every bin are quicker than passes over the band, row by row.
+    parts = spectrum.view(np.float64).reshape(-1)
     np.square(parts, out=parts)
-    first, past = 2 * plan.bins.start, 2 * plan.bins.stop
-    return halve_ends(parts[:, first:past:2] + parts[:, first + 1 : past : 2], plan)
+    density = np.add(parts[::2], parts[1::2], out=padded.reshape(-1)[: spectrum.size])
+    return halve_ends(density.reshape(spectrum.shape)[:, plan.bins], plan)
 
 
 def welch(centred: Floats, plan: WindowPlan) -> Floats:

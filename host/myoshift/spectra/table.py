@@ -83,15 +83,23 @@ def measure_windows(
     mean, variance, band_power = np.empty((3, count))
     # Windows that cannot be measured pass through the arithmetic, and are blanked below.
     with np.errstate(all="ignore"):
+        # With its usual buffer numpy copies short rows before it works on them, which doubles
+        # the cost of a pass. Leaving the block restores the size.
+        np.setbufsize(256)
         for batch in batches(samples, plan, estimator):
-            rows = slice(batch.windows.start, batch.windows.stop)
+            rows = batch.rows
             mean[rows], variance[rows] = batch.mean, batch.variance
             band_power[rows] = batch.total_power
             for feature in chosen:
                 table[feature.column][rows] = feature.measure(batch, *feature.settings)
         flags = _flags(mean, variance, band_power)
-        if raw is not samples:
-            _flag_from_raw(flags, raw, samples, plan, band_power)
+        if count and raw is not samples and not np.array_equal(raw, samples, equal_nan=True):
+            flags[_band_power(raw - samples, plan) > band_power] |= WindowFlag.HUM
+            # Subtracting hum from a dead stretch brings it to life, so the raw signal decides.
+            dead = _count_per_window(np.diff(raw) != 0, plan, plan.window - 1) == 0
+            flags[dead] = WindowFlag.FLAT
+            for values in table.values():
+                values[dead] = 0
     if limits is not None:
         flags[_clipped(raw, plan, limits)] |= WindowFlag.CLIPPED
     for feature in chosen:
@@ -108,7 +116,7 @@ def window_spectra(samples: Floats, plan: WindowPlan, estimator: str = "periodog
     with np.errstate(all="ignore"):
         for batch in batches(samples, plan, estimator):
             batch.density[_flags(batch.mean, batch.variance, batch.total_power) != 0] = np.nan
-            density[batch.windows.start : batch.windows.stop] = batch.density
+            density[batch.rows] = batch.density
     return density
 
 
@@ -133,18 +141,8 @@ def _flags(mean: Floats, variance: Floats, band_power: Floats) -> Ints:
     return flags
 
 
-def _flag_from_raw(
-    flags: Ints, raw: Floats, clean: Floats, plan: WindowPlan, band_power: Floats
-) -> None:
-    """Subtracting hum from a dead stretch would bring it to life, so the raw signal decides."""
-    hum = raw - clean
-    if not np.nanmax(np.abs(hum), initial=0):
-        return
-    hum_power = np.empty(len(flags))
-    for batch in batches(hum, plan, "periodogram"):
-        hum_power[batch.windows.start : batch.windows.stop] = batch.total_power
-    flags[hum_power > band_power] |= WindowFlag.HUM
-    flags[(_count_per_window(raw[1:] != raw[:-1], plan, plan.window - 1) == 0)] = WindowFlag.FLAT
+def _band_power(samples: Floats, plan: WindowPlan) -> Floats:
+    return np.concatenate([batch.total_power for batch in batches(samples, plan, "periodogram")])
 
 
 def _clipped(raw: Floats, plan: WindowPlan, limits: tuple[float, float]) -> Bools:

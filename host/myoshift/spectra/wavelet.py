@@ -18,14 +18,14 @@ _REACH_CYCLES = 6
 _LOWEST_HZ = 4.0
 
 
-def wavelet(samples: Floats, windows: range, plan: WindowPlan) -> Floats:
+def wavelet(samples: Floats, windows: slice, plan: WindowPlan) -> Floats:
     """The scalogram's mean over each of the numbered windows, weighted by the squared taper."""
     low_hz = max(float(plan.frequency_hz[0]), min(_LOWEST_HZ, plan.band_hz[1] / 2))
     high_hz = max(float(plan.frequency_hz[-1]), 2 * low_hz)
     scales = math.ceil(_SCALES_PER_OCTAVE * math.log2(high_hz / low_hz)) + 1
     centres_hz = np.geomspace(low_hz, high_hz, scales)
     reach = math.ceil(_REACH_CYCLES * plan.fs / low_hz)
-    start, stop = windows[0] * plan.hop, windows[-1] * plan.hop + plan.window
+    start, stop = windows.start * plan.hop, (windows.stop - 1) * plan.hop + plan.window
     stretch = _with_surroundings(samples, start, stop, reach)
     size = fft.next_fast_len(len(stretch))
     spectrum = fft.rfft(stretch, size)
@@ -33,7 +33,7 @@ def wavelet(samples: Floats, windows: range, plan: WindowPlan) -> Floats:
     log_hz = np.log(np.maximum(fft.rfftfreq(size, 1 / plan.fs), low_hz / 100))
     weights = taper_weights(plan.taper, plan.window) ** 2
     weights /= weights.sum()
-    density = np.zeros((len(windows), len(plan.frequency_hz)))
+    density = np.zeros((windows.stop - windows.start, len(plan.frequency_hz)))
     for centre_hz, only_this in zip(centres_hz, np.eye(scales), strict=True):
         # The shift puts the centroid of a tone's scalogram on the tone.
         distance = (log_hz - math.log(centre_hz) - _RELATIVE_WIDTH**2 / 2) / _RELATIVE_WIDTH
