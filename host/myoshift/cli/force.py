@@ -10,8 +10,8 @@ from myoshift.cli import options
 from myoshift.cli.output import print_json
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import check_output
-from myoshift.views.console import warn
-from myoshift.views.force import print_estimates, print_force, print_notices
+from myoshift.views.console import print_notices, warn
+from myoshift.views.force import print_estimates, print_force
 
 _FITTING = ("angle", "feature", "statistic", "range", "search", "trial_s", *options.HOST_SPECTRUM)
 
@@ -79,13 +79,16 @@ def _fit(args: argparse.Namespace) -> int:
     outputs = [check_output(path, force=args.force) for path in (args.save, args.report) if path]
     if len({path.resolve() for path in [*outputs, Path(args.files[0])]}) <= len(outputs):
         raise MyoshiftError("FILE, --save and --report must differ: give each its own name")
+    if args.report:
+        # Imported only now: the plotting library takes longer to load than a fit takes to run.
+        from myoshift.views.report.write import check_report, report
+
+        check_report(args.report, force=args.force)
     result = force(args.files[0], **options.given(args, "fs", "channel", *_FITTING))
     print_notices(result.notices)
     if args.save:
         result.calibration.save(args.save, force=args.force)
     if args.report:
-        from myoshift.views.report.write import report
-
         report(result, args.report, force=args.force)
     if args.json:
         print_json(result)

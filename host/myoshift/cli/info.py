@@ -6,7 +6,7 @@ from myoshift.cli import options
 from myoshift.cli.output import print_json
 from myoshift.formats.reading import read_all
 from myoshift.formats.summary import summarise
-from myoshift.views.force import print_notices
+from myoshift.views.console import print_notices
 from myoshift.views.info import print_summary
 
 

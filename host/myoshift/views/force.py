@@ -1,7 +1,7 @@
 """The force index and its estimates, in the terminal."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from rich import box
 from rich.table import Table
@@ -9,17 +9,11 @@ from rich.text import Text
 
 from myoshift.analysis.force.calibration import Estimate
 from myoshift.analysis.force.result import ForceResult
-from myoshift.views.console import notice, plain, results, warn
+from myoshift.views.console import plain, results
 
 _GRID_ROWS = 8
 _TRIAL_ROWS = 24
 _FATIGUE_STYLE = {"fatigue": "bold red", "no-fatigue": "green", "inconclusive": "yellow"}
-
-
-def print_notices(notices: Iterable[str]) -> None:
-    """Show each notice once, on stderr."""
-    for text in dict.fromkeys(notices):
-        (warn if text.startswith("warning: ") else notice)(text.removeprefix("warning: "))
 
 
 def print_force(result: ForceResult) -> None:

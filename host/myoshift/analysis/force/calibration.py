@@ -160,7 +160,7 @@ class Calibration:
             document = None
         if not isinstance(document, dict) or document.get("format") != _FORMAT:
             raise MyoshiftError(f"{path} is no calibration: {remedy}")
-        if document.get("version") != _VERSION:
+        if str(document.get("version")) != str(_VERSION):
             raise MyoshiftError(
                 f"{path} is a calibration of version {document.get('version')}, and this myoshift "
                 f"reads version {_VERSION}: update myoshift"

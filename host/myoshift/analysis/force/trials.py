@@ -1,18 +1,16 @@
 """Labelled trials, from a table of files, from markers, or from Python."""
 
-import csv
 import math
 import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from zipfile import BadZipFile
 
+from myoshift.analysis.force.table import Row, table_rows
 from myoshift.core.arrays import Floats
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike
-from myoshift.core.optional import require
 from myoshift.core.recording import Channel, ChannelChoice, Recording
 from myoshift.formats.reading import read
 
@@ -23,7 +21,6 @@ DEFAULT_TRIAL_S = 3.0
 _NUMBER = r"(?P<number>[-+]?(?:\d+(?:[.,]\d+)?|\.\d+))"
 _UNITS = {"load": r"kg|lbs?|Nm|N|% ?MVC|%", "angle": r"degrees|deg|°"}
 _SAME_UNIT = {"lbs": "lb", "n": "N", "nm": "Nm", "%mvc": "% MVC", "degrees": "deg", "°": "deg"}
-_HEADER_BYTES = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +45,7 @@ class TrialReader:
 
     def gather(self, source: Labelled, trial_s: float) -> list[Trial]:
         """The trials of a table, of a recording with markers, or of (recording, label) pairs."""
-        if isinstance(source, str | os.PathLike) and (rows := _table_rows(Path(source))):
+        if isinstance(source, str | os.PathLike) and (rows := table_rows(Path(source))):
             return self._from_table(Path(source), rows)
         if isinstance(source, str | os.PathLike | Recording):
             return self._from_markers(self.open(source), trial_s)
@@ -72,7 +69,8 @@ class TrialReader:
     def open(self, source: Source, preferred: str | None = None) -> Recording:
         """Read a file if need be, and keep one channel: the chosen, or else the ``preferred``."""
         if isinstance(source, Recording):
-            recording = source.select(self.channel) if len(source.channels) > 1 else source
+            is_plain = self.channel is None and len(source.channels) == 1
+            recording = source if is_plain else source.select(self.channel)
         elif isinstance(source, str | os.PathLike):
             recording = read(source, fs=self.fs, channel=self.channel)
         else:
@@ -106,14 +104,14 @@ class TrialReader:
             )
         return trials
 
-    def _from_table(self, path: Path, rows: list[list[str]]) -> list[Trial]:
-        header = [cell.strip().lower() for cell in rows[0]]
+    def _from_table(self, path: Path, rows: list[Row]) -> list[Trial]:
+        header = [cell.strip().lower() for cell in rows[0][1]]
         if self.quantity not in header:
             hint = ", or use --angle" if "angle" in header else ""
             raise MyoshiftError(f"{path} has no column '{self.quantity}': add it{hint}")
         recordings: dict[str, Recording] = {}
         trials = []
-        for line, cells in enumerate(rows[1:], 2):
+        for line, cells in rows[1:]:
             row = {name: cell.strip() for name, cell in zip(header, cells, strict=False)}
             if not any(row.values()):
                 continue
@@ -132,7 +130,7 @@ class TrialReader:
                 for key in ("start_s", "end_s")
             ]
             if name not in recordings:
-                recordings[name] = self.open(path.parent / name)
+                recordings[name] = self.open(path.parent / name.replace("\\", "/"))
             title = Path(name).name + ("" if span_s[0] is None else f" at {span_s[0]:g} s")
             trials.append(cut(recordings[name], title, label, unit, *span_s))
         return trials
@@ -163,7 +161,7 @@ def parse_label(text: str, quantity: str) -> tuple[float, str] | None:
     unit = rf"\s*(?P<unit>{_UNITS[quantity]})(?!\w)"
     for pattern in (
         rf"\b{quantity}\s*[=:]?\s*{_NUMBER}(?:{unit})?",
-        rf"(?<![\w.,]){_NUMBER}{unit}",
+        rf"(?<![\w.,])(?<!\d-){_NUMBER}{unit}",
     ):
         if match := re.search(pattern, text, re.IGNORECASE):
             spelled = (match["unit"] or "").lower().replace(" ", "")
@@ -179,30 +177,3 @@ def _number(value: object, what: str) -> float:
     if not abs(number) < 1e12:
         raise MyoshiftError(f"{what} is {value!r}: give a number")
     return number
-
-
-def _table_rows(path: Path) -> list[list[str]] | None:
-    """The cells of a CSV or xlsx file whose first row has "file"; None for any other file."""
-    if not path.is_file():
-        return None
-    if path.suffix.lower() == ".xlsx":
-        openpyxl = require("openpyxl", extra="files", purpose="reading xlsx")
-        try:
-            with path.open("rb") as workbook:
-                cells = list(openpyxl.load_workbook(workbook, data_only=True).worksheets[0].values)
-        except (BadZipFile, KeyError, ValueError, SyntaxError) as error:
-            raise MyoshiftError(f"{path} is no xlsx file ({error}): save it again") from None
-        rows = [["" if cell is None else str(cell) for cell in row] for row in cells]
-        return rows if rows and "file" in (cell.strip().lower() for cell in rows[0]) else None
-    with path.open("rb") as table:
-        start = table.read(_HEADER_BYTES)
-    encoding = "utf-16" if start[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    header = re.split(r"[\r\n]", start.decode(encoding, errors="replace"))[0]
-    delimiter = max(",;\t", key=header.count)
-    if "file" not in (cell.strip(' "').lower() for cell in header.split(delimiter)):
-        return None
-    try:
-        with path.open(encoding=encoding, newline="") as table:
-            return list(csv.reader(table, delimiter=delimiter, skipinitialspace=True, strict=True))
-    except (UnicodeError, csv.Error) as error:
-        raise MyoshiftError(f"cannot read {path} ({error}): save it as CSV in UTF-8") from None
