@@ -1,0 +1,44 @@
+"""myoshift reproduce: the papers' figures beside ours."""
+
+import argparse
+
+from myoshift.cli import options
+from myoshift.cli.output import print_json
+from myoshift.papers.reproduce import DEFAULT_SEEDS, PAPERS, reproduce
+from myoshift.views.console import notice, progress
+from myoshift.views.papers import plot_paths, print_reproduction, save_plots
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument(
+        "papers", nargs="*", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)"
+    )
+    parser.add_argument(
+        "--seeds",
+        type=int,
+        metavar="N",
+        help=f"synthetic signals behind each figure (default: {DEFAULT_SEEDS})",
+    )
+    parser.add_argument("--plots", metavar="FOLDER", help="write a PNG for each paper with plots")
+    options.add_json(parser)
+    options.add_force(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Disagreeing with a paper is a result, not a failure, so the status is 0."""
+    paths = plot_paths(args.papers or PAPERS, args.plots, force=args.force) if args.plots else {}
+    with progress().status("running the papers' experiments"):
+        result = reproduce(args.papers, **options.given(args, "seeds"))
+    if args.json:
+        print_json(result.to_json())
+    else:
+        print_reproduction(result)
+    if paths:
+        save_plots(result, paths, force=args.force)
+        notice(f"wrote {', '.join(map(str, paths.values()))}")
+    elif args.plots:
+        notice("these papers have no plots")
+    elif not args.json:
+        notice("\nfor the plots, add --plots FOLDER")
+    return 0
