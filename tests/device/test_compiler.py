@@ -13,7 +13,7 @@ VIPER = "myoshift_fw/kernels/fixed_fft"
 
 
 def target(mpy, name="micropython", version=(1, 28, 0)):
-    return parse_target("boot.py says hello\r\n" + json.dumps([name, version, "Board", mpy]))
+    return parse_target(f"tick\r\ntarget:{json.dumps([name, version, 'Board', mpy])}\r\ntock\r\n")
 
 
 @pytest.mark.parametrize(

@@ -6,15 +6,10 @@ from micropython import const
 
 from myoshift_fw.boards.stdio import Console, ready
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 _FIFO_BYTES = const(128)
 _SMALLEST_WRITE_BYTES = const(64)
 _REFILL_LIMIT_US = const(200_000)
 _BLOCKED_MS = const(100)
-_HOLD_OFF_MS = const(5000)
 
 
 class PacedLink(Console):
@@ -27,13 +22,6 @@ class PacedLink(Console):
         self._room_bytes = 0
         self._counted_us = ticks_us()
         self._can_poll = False
-        self._blocked_at_ms: "Any" = None
-
-    def read(self) -> bytes:
-        received = super().read()
-        if received:
-            self._blocked_at_ms = None
-        return received
 
     def write(self, data: memoryview) -> int:
         count = min(len(data), self._refill())
@@ -42,7 +30,7 @@ class PacedLink(Console):
         started_ms = ticks_ms()
         count = self._write(data, 0, count)
         if ticks_diff(ticks_ms(), started_ms) > _BLOCKED_MS:
-            self._blocked_at_ms = ticks_ms()
+            self._pause()
         self._refill()
         self._room_bytes -= count
         return count
@@ -57,13 +45,9 @@ class PacedLink(Console):
         return self._room_bytes
 
     def _host_has_stalled(self) -> bool:
-        # The ESP32 always claims to be writable, even with its USB full. A write that blocked is
-        # the only sign there, so the next one waits until the backlog of samples is worked off.
-        if self._blocked_at_ms is not None:
-            if 0 <= ticks_diff(ticks_ms(), self._blocked_at_ms) < _HOLD_OFF_MS:
-                return True
-            self._blocked_at_ms = None
-        # Other ports never claim it.
+        if self._paused():
+            return True
+        # Some ports never claim to be writable.
         if ready(self._writable):
             self._can_poll = True
             return False

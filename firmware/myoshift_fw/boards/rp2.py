@@ -147,7 +147,11 @@ def create() -> Board:
         sampler = DmaSampler(0x400A0000, 48, _first_rp2350_pin())
     else:
         sampler = DmaSampler(0x4004C000, 36, 26)
-    return Board(sampler, UsbLink(), adc_volts=3.3)
+    if sys.implementation.version >= (1, 27):
+        return Board(sampler, UsbLink(), adc_volts=3.3)
+    from myoshift_fw.boards.rp2_old_usb import CautiousUsbLink
+
+    return Board(sampler, CautiousUsbLink(), adc_volts=3.3)
 
 
 def _first_rp2350_pin() -> int:

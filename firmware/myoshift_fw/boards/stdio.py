@@ -2,6 +2,7 @@
 
 import select
 import sys
+from time import ticks_diff, ticks_ms
 
 from micropython import const
 
@@ -10,6 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _READ_LIMIT_BYTES = const(256)
+_FIRST_PAUSE_MS = const(4000)
+_LONGEST_PAUSE_MS = const(128_000)
 _PACKET_BYTES = const(64)
 _PADDING = b"\n" * _PACKET_BYTES
 
@@ -24,10 +27,13 @@ class Console:
         self._readable.register(sys.stdin, select.POLLIN)
         self._writable = select.poll()
         self._writable.register(sys.stdout, select.POLLOUT)
+        self._pause_ms = 0
+        self._paused_at_ms = ticks_ms()
 
     def read(self) -> bytes:
         if not ready(self._readable):
             return b""
+        self._pause_ms = 0
         # A poll promises one byte, and a longer read would wait for the rest.
         received = bytearray(self._read_byte(1))
         while len(received) < _READ_LIMIT_BYTES and ready(self._readable):
@@ -37,6 +43,17 @@ class Console:
     def wait(self, ms: int) -> None:
         # The core sleeps until an interrupt. Any deeper sleep would stop the ADC and USB.
         self._readable.ipoll(ms)
+
+    def _pause(self) -> None:
+        """Stop writing for a while, or until the host speaks: a write has blocked after all.
+
+        A poll claims room on a suspended USB (a sleeping laptop, a pulled cable), and on any ESP32.
+        """
+        self._pause_ms = min(2 * self._pause_ms or _FIRST_PAUSE_MS, _LONGEST_PAUSE_MS)
+        self._paused_at_ms = ticks_ms()
+
+    def _paused(self) -> bool:
+        return 0 <= ticks_diff(ticks_ms(), self._paused_at_ms) < self._pause_ms
 
 
 class UsbLink(Console):
@@ -53,19 +70,23 @@ class UsbLink(Console):
         self._last_packet = bytearray(_PACKET_BYTES)
 
     def write(self, data: memoryview) -> int:
+        if self._pause_ms and self._paused():
+            return 0
         sent = 0
         size = len(data)
-        while sent < size:
-            if not ready(self._writable):
-                break
+        while sent < size and ready(self._writable):
             if size - sent >= _PACKET_BYTES:
-                sent += self._write(data, sent, _PACKET_BYTES)
-                continue
-            packet = self._last_packet
-            packet[:] = _PADDING
-            packet[: size - sent] = data[sent:]
-            return min(sent + self._write(packet), size)
-        return sent
+                written = self._write(data, sent, _PACKET_BYTES)
+            else:
+                packet = self._last_packet
+                packet[:] = _PADDING
+                packet[: size - sent] = data[sent:]
+                written = self._write(packet)
+            sent += written
+            if written < _PACKET_BYTES:
+                self._pause()
+                break
+        return min(sent, size)
 
 
 def ready(poll: "select.poll") -> bool:

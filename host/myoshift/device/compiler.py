@@ -15,7 +15,8 @@ from myoshift.device.firmware_files import firmware_files
 TARGET_QUERY = """
 import json, sys
 i = sys.implementation
-print(json.dumps([i.name, i.version[:3], getattr(i, "_machine", ""), getattr(i, "_mpy", 0)]))
+facts = [i.name, i.version[:3], getattr(i, "_machine", ""), getattr(i, "_mpy", 0)]
+print("target:" + json.dumps(facts))
 """
 _OLDEST_MICROPYTHON = (1, 23)  # the first with rp2.DMA and today's .mpy format
 
@@ -47,8 +48,8 @@ class Target:
 
 
 def parse_target(printed: str) -> Target:
-    """Read what a board prints for `TARGET_QUERY`."""
-    name, version, machine, mpy = json.loads(printed.splitlines()[-1])
+    """Read what a board prints for `TARGET_QUERY`, among whatever its ``boot.py`` set going."""
+    name, version, machine, mpy = json.loads(re.findall(r"target:(\[.*\])", printed)[-1])
     release = ".".join(map(str, version))
     if name != "micropython" or tuple(version) < _OLDEST_MICROPYTHON:
         raise MyoshiftError(

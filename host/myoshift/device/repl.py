@@ -3,6 +3,7 @@
 import errno
 import io
 import json
+import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -32,7 +33,7 @@ for path in paths:
         with open(path, "rb") as file:
             while chunk := file.read(512):
                 size, crc = size + len(chunk), binascii.crc32(chunk, crc)
-        print(json.dumps([path, size, crc]))
+        print("file:" + json.dumps([path, size, crc]))
     except OSError as error:
         if error.errno != errno.ENOENT:
             raise
@@ -57,7 +58,8 @@ class Repl:
     def fingerprints(self, paths: Iterable[str]) -> dict[str, Fingerprint]:
         """The `fingerprint` of each of these files that exists."""
         printed = self.run(f"paths = {list(paths)!r}\n{_FINGERPRINT_SCRIPT}")
-        return {path: (size, crc) for path, size, crc in map(json.loads, printed.splitlines())}
+        found = map(json.loads, re.findall(r"file:(\[.*\])", printed))
+        return {path: (size, crc) for path, size, crc in found}
 
     def names(self) -> list[str]:
         """The files and folders beside ``main.py``."""
@@ -136,7 +138,7 @@ def _break_in(transport: Any, failure: type[Exception], url: str) -> None:
             return
     raise MyoshiftError(
         f"no MicroPython prompt on {url}: put MicroPython on the board first "
-        "(see docs/boards.md), or check --port"
+        "(see docs/boards.md), check --port, or remove a boot.py that never ends"
     )
 
 

@@ -118,7 +118,7 @@ class Uart:
 
 def pretend_to_be(module, machine_name):
     """Show ``module`` another ``sys``, which is built in and so cannot be replaced for all."""
-    implementation = type("Implementation", (), {"_machine": machine_name})
+    implementation = type("Implementation", (), {"_machine": machine_name, "version": (1, 28)})
     module.sys = type("Sys", (), {"implementation": implementation})
 
 

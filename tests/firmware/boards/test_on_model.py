@@ -189,7 +189,7 @@ for _ in range(60):
 say(blocked_us=uart.blocked_us)
 """)
     assert reports[-1]["late"] == sum(report["lost"] for report in reports) == 0
-    assert 0 < last["blocked_us"] <= 3 * 500_000
+    assert 0 < last["blocked_us"] <= 2 * 500_000
 
 
 @pytest.mark.parametrize(

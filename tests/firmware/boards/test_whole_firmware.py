@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from myoshift.device.packets import Samples, Status, decode_packet
+from myoshift.device.signals import silence
 from myoshift_shared import frames, messages
 from tests.support.images import ONE_IMAGE, pico_running
 
@@ -42,6 +43,21 @@ def test_a_stalled_host_costs_frames_on_the_link_but_no_sample_and_no_channels_p
     numbers = np.concatenate([b.first_sample + np.arange(len(b.counts)) for b in blocks])
     assert (counts // 1024 == np.arange(3)).all()
     assert ((counts - counts[0] - 5 * numbers[:, None]) % 1024 == 0).all()
+
+
+@pytest.mark.parametrize("image", ONE_IMAGE)
+def test_a_computer_that_sleeps_costs_no_sample_and_is_answered_when_it_wakes(image):
+    with pico_running(image) as pico:
+        stream(pico, {"channels": 3, "kernel": "integer"}, [ROOM])
+        pico.suspend_usb(True)
+        assert not pico.advance(silence(6 * 1024), b"", ROOM)
+        pico.suspend_usb(False)
+        sent = pico.advance(silence(2048), frames.encode(messages.ECHO, 2, b"awake"), ROOM)
+    decoded = frames.Decoder(frames.MAX_BOARD_LINE_BYTES).feed(sent)
+    assert any(payload.endswith(b"awake") for _, _, payload in decoded)
+    status = only(Status, [decode_packet(kind, payload) for kind, _, payload in decoded])[-1]
+    assert status.sample > 7 * 1024
+    assert status.lost_samples == 0
 
 
 SOFT_TIMER_BOARD = b"""

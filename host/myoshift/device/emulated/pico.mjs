@@ -34,6 +34,6 @@ function advance(message) {
   return Buffer.concat([state, chip.host.take()]);
 }
 
-const COMMANDS = [load, advance, () => chip.powerCycle()];
+const COMMANDS = [load, advance, () => chip.powerCycle(), ([on]) => chip.host.suspend(on === 1)];
 
 serve((message) => COMMANDS[message[0]](message.subarray(1)) ?? Buffer.alloc(0));

@@ -18,6 +18,7 @@ _HERE = Path(__file__).parent
 _LOAD = struct.Struct("<BI")  # 0, bytes of boot ROM
 _ADVANCE = struct.Struct("<BII")  # 1, frames, room
 _POWER_CYCLE = b"\x02"
+_SUSPEND = struct.Struct("<B?")  # 3, suspended
 _STATE = struct.Struct("<dI")  # seconds awake, pins driven high
 _ANY_ROOM = 1 << 24
 _MID_RAIL = np.full((8, 3), ADC_COUNTS // 2, dtype=np.uint16)
@@ -61,6 +62,10 @@ class Pico:
     def reset(self) -> None:
         """See `Engine.reset`."""
         self.process.exchange(_POWER_CYCLE)
+
+    def suspend_usb(self, suspended: bool) -> None:
+        """Silence the bus with the port left open, as a computer that sleeps does, or wake it."""
+        self.process.exchange(_SUSPEND.pack(3, suspended))
 
     def close(self) -> None:
         """See `Engine.close`."""

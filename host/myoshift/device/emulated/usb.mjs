@@ -4,6 +4,8 @@
 const BUFFER_CONTROL = 0x80;
 const AVAILABLE = 1 << 10;
 const SOF_RD = 0x48;
+const SIE_RESUME = 1 << 11;
+const DEV_SUSPEND = 1 << 14;
 const DEV_SOF = 1 << 17;
 const FRAME_NANOS = 1e6;
 const PACKET_NANOS = FRAME_NANOS / 19; // a full-speed frame holds 19 bulk packets
@@ -12,6 +14,7 @@ export class UsbHost {
   toBoard = Buffer.alloc(0);
   fromBoard = [];
   room = 0;
+  #suspended = false;
   #boardAccepts = 0;
   #offer = null;
 
@@ -28,7 +31,7 @@ export class UsbHost {
     const transfer = usb.DPRAMUpdated.bind(usb);
     this.packetAlarm = mcu.clock.createAlarm(() => {
       const offer = this.#offer;
-      if (!offer || this.fromBoard.length >= this.room) return;
+      if (!offer || this.#suspended || this.fromBoard.length >= this.room) return;
       this.#offer = null;
       transfer(...offer);
     });
@@ -51,12 +54,24 @@ export class UsbHost {
     if (this.#offer) this.packetAlarm.schedule(PACKET_NANOS);
   }
 
+  suspend(suspended) {
+    this.#suspended = suspended;
+    if (suspended) {
+      this.usb.intRaw |= DEV_SUSPEND; // until the board next writes its status register
+      this.usb.checkInterrupts();
+    } else {
+      this.usb.sieStatus |= SIE_RESUME;
+      this.usb.sieStatusUpdated();
+    }
+  }
+
   take() {
     return Buffer.from(this.fromBoard.splice(0, this.room));
   }
 
   #send() {
-    if (!this.#boardAccepts || !this.toBoard.length || !this.cdc.initialized) return;
+    if (!this.cdc.initialized || this.#suspended) return;
+    if (!this.#boardAccepts || !this.toBoard.length) return;
     const packet = this.toBoard.subarray(0, this.#boardAccepts);
     this.toBoard = this.toBoard.subarray(packet.length);
     this.#boardAccepts = 0;
@@ -67,7 +82,7 @@ export class UsbHost {
     const { usb } = this;
     const frame = clock.createAlarm(() => {
       frame.schedule(FRAME_NANOS);
-      if (!this.cdc.initialized) return;
+      if (!this.cdc.initialized || this.#suspended) return;
       usb.sofFrameNumber++;
       usb.intRaw |= DEV_SOF;
       usb.checkInterrupts();
