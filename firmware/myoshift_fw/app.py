@@ -187,11 +187,12 @@ class App:
 
     def _describe(self, port: Port) -> bytes:
         run = self._run
-        gc.collect()
+        # Each takes some ms, and a soft timer's callbacks run only at a branch such as a loop's.
+        _, free_bytes, used_bytes = [scan() for scan in (gc.collect, gc.mem_free, gc.mem_alloc)]
         description = dict(
             self._identity(),
-            heap_free_bytes=gc.mem_free(),
-            heap_used_bytes=gc.mem_alloc(),
+            heap_free_bytes=free_bytes,
+            heap_used_bytes=used_bytes,
             micropython="%d.%d.%d" % sys.implementation.version[:3],
             ulab=_ulab_version(),
             kernels=self._kernels,

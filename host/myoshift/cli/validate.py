@@ -5,7 +5,6 @@ import argparse
 import myoshift
 from myoshift.cli import options
 from myoshift.cli.output import print_json
-from myoshift.core.files import check_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +18,9 @@ def run(args: argparse.Namespace) -> int:
     from myoshift.views.checks import print_validation
 
     if args.report:
-        check_output(args.report, force=args.force)
+        from myoshift.views.report.write import check_report
+
+        check_report(args.report, force=args.force)
     result = myoshift.validate(args.session)
     if args.json:
         print_json(result.to_json())

@@ -1,0 +1,71 @@
+# Each target does its own set-up, in .venv, with the versions of requirements.lock.
+
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+STUBS_VERSION := 1.29.0.post1
+BENCHMARKS := firmware spectra reading long_session virtual_board live
+FUZZ_SECONDS ?= 60
+
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: demo test lint test-installs benchmark evidence pictures fuzz lock system-packages
+
+demo: .venv/all
+	$(BIN)/myoshift demo
+
+test: lint system-packages
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+lint: .venv/dev build/stubs-rp2 build/stubs-esp32
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check --quiet .
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/mypy
+	MICROPYTHON_STUBS=build/stubs-rp2 $(BIN)/mypy --config-file mypy-firmware.ini
+	MICROPYTHON_STUBS=build/stubs-esp32 $(BIN)/mypy --config-file mypy-firmware.ini \
+		firmware/myoshift_fw/boards/esp32.py
+
+test-installs: $(BIN)/uv
+	bash .ci/test-installs
+
+benchmark: .venv/dev
+	@for name in $(BENCHMARKS); do \
+		printf '\n## %s\n\n' $$name; $(BIN)/python -m tests.benchmarks.$$name || exit; done
+
+evidence: .venv/dev
+	$(BIN)/python -m tests.benchmarks.verdict
+	$(BIN)/python -m tests.benchmarks.monitor
+
+pictures: .venv/dev system-packages
+	$(BIN)/python docs/pictures/report.py
+	$(BIN)/python docs/pictures/live.py
+
+fuzz: .venv/dev
+	$(INSTALL) --group fuzz
+	for name in frames board_log table; do \
+		$(BIN)/python -m tests.fuzz.$$name -max_total_time=$(FUZZ_SECONDS) -rss_limit_mb=2048 \
+		-timeout=20 || exit; done
+
+lock: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		--all-extras --group dev pyproject.toml -o requirements.lock
+
+system-packages:
+	@bash .ci/system-packages
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+.venv/all: pyproject.toml requirements.lock | $(BIN)/uv
+	$(INSTALL) --constraint requirements.lock --editable ".[all]"
+	@touch $@
+
+.venv/dev: .venv/all
+	$(INSTALL) --constraint requirements.lock --group dev
+	@touch $@
+
+# They replace the standard library's types, so they stay out of the environment.
+build/stubs-%: | $(BIN)/uv
+	$(INSTALL) --target $@ micropython-$*-stubs==$(STUBS_VERSION)
