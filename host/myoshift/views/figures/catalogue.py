@@ -9,11 +9,12 @@ from matplotlib.figure import Figure
 
 from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis
 from myoshift.analysis.force.result import ForceResult
+from myoshift.benchtop.result import BenchResult
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike, atomic_output, check_output
 from myoshift.core.recording import Marker
 from myoshift.validation.session import Validation
-from myoshift.views.figures import comparison, force, spectral, timeline
+from myoshift.views.figures import bench, comparison, force, spectral, timeline
 from myoshift.views.figures.spectral_summary import has_spectra, summarise_spectra
 from myoshift.views.figures.style import render
 from myoshift.views.figures.validation import agreement_figure
@@ -29,7 +30,7 @@ def figures(result: Any) -> dict[str, Figure]:
     """Draw the figures of a result's report.
 
     Args:
-        result: What `analyze`, `validate` or `force` returned, or a list of analyses.
+        result: What `analyze`, `validate`, `force` or `bench` returned, or a list of analyses.
 
     Returns:
         matplotlib figures by name, such as "biceps_trends". One with nothing to show is left out.
@@ -69,7 +70,7 @@ def as_analyses(result: Any) -> list[Analysis]:
     if not (analyses and all(isinstance(each, Analysis) for each in analyses)):
         raise MyoshiftError(
             f"there is nothing to draw in this {type(result).__name__}: "
-            "give what analyze, validate or force returned, or a list of analyses"
+            "give what analyze, validate, force or bench returned, or a list of analyses"
         )
     return analyses
 
@@ -83,8 +84,9 @@ def channel_figures(result: ChannelAnalysis, markers: Sequence[Marker]) -> Drawn
         yield "spectrogram", spectral.spectrogram_figure(result, summary)
         if summary.phases:
             yield "spectra", spectral.spectra_figure(result, summary)
-    if result.mnf and result.rms and min(result.mnf.initial, result.rms.initial) > 0:
-        yield "amplitude_frequency", spectral.joint_figure(result.mnf, result.rms)
+    mnf, rms = result.mnf, result.rms
+    if result.pattern != "unclear" and mnf and rms and min(mnf.initial, rms.initial) > 0:
+        yield "amplitude_frequency", spectral.joint_figure(mnf, rms)
 
 
 def _draw(result: Any) -> Drawn:
@@ -95,6 +97,12 @@ def _draw(result: Any) -> Drawn:
         yield "time_course", force.time_course_figure(result)
         yield "index", force.index_figure(result)
         yield "left_out", force.left_out_figure(result)
+    elif isinstance(result, BenchResult):
+        if result.noise_spectrum is not None:
+            yield "response", bench.response_figure(result)
+            yield "tones", bench.tone_error_figure(result)
+            yield "levels", bench.levels_figure(result)
+            yield "silence", bench.silence_figure(*result.noise_spectrum)
     else:
         yield from _draw_analyses(as_analyses(result))
 

@@ -13,6 +13,7 @@ from myoshift.views.figures.time_axis import time_panels
 _RANGE_DB = 40
 _MOST_ROWS = 128
 _SHADES = 40
+_SHOWN_POWER = 0.99
 _HALF_HEIGHT_IN = 3.1
 _QUADRANTS = {(1, 0): "fatigue", (0, 0): "less force", (1, 1): "more force", (0, 1): "recovery"}
 
@@ -29,7 +30,13 @@ def spectra_figure(result: ChannelAnalysis, summary: SpectralSummary) -> Figure:
         axes.plot(hz, phase.pct_per_hz, color=colour, linestyle=dashes, label=label)
         axes.fill_between(hz, phase.pct_per_hz, color=colour, alpha=0.1, linewidth=0)
         axes.axvline(mnf_hz, color=colour, linestyle=dashes, linewidth=0.8)
-    axes.set(xlim=(0, hz[-1]), xlabel="Frequency (Hz)", ylabel="Share of power (% per Hz)")
+    below = np.cumsum([phase.pct_per_hz for phase in summary.phases], axis=1)
+    top_hz = 1.2 * hz[np.argmax((below >= _SHOWN_POWER * below[:, -1:]).all(axis=0))]
+    axes.set(
+        xlim=(0, min(max(top_hz, hz[1]), hz[-1])),
+        xlabel="Frequency (Hz)",
+        ylabel="Share of power (% per Hz)",
+    )
     axes.set_ylim(bottom=0)
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.2)
     return figure
@@ -97,6 +104,7 @@ def joint_figure(mnf: Trend, rms: Trend) -> Figure:
     tall = 1.25 * max(np.abs(up).max(), abs(mnf.change_pct), 12)
     axes.set(xlim=(-wide, wide), xlabel="Change of RMS (%)")
     axes.set(ylim=(-tall, tall), ylabel="Change of MNF (%)")
-    bar = figure.colorbar(dots, label="Time (s)", aspect=30, pad=0.03)
+    bar = figure.colorbar(dots, aspect=30, pad=0.03)
+    bar.set_ticks(mnf.point_times_s[[0, -1]].tolist(), labels=["early", "late"])
     bar.ax.spines["outline"].set_visible(False)
     return figure

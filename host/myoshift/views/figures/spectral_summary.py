@@ -45,7 +45,8 @@ class SpectralSummary:
 
 def has_spectra(result: ChannelAnalysis) -> bool:
     """Whether there are samples, and a window of them with a spectrum."""
-    return result.settings.measured_by == "host" and np.isfinite(result.windows["mnf_hz"]).any()
+    is_measured = bool(np.isfinite(result.windows["mnf_hz"]).any())
+    return is_measured and result.settings.measured_by == "host"
 
 
 def summarise_spectra(result: ChannelAnalysis) -> SpectralSummary:

@@ -28,6 +28,7 @@ _SCREEN_DPI = 130
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
 _STYLE: dict[str, Any] = {
     "font.size": 8.5,
+    "font.sans-serif": ["Helvetica Neue", "Arial", "DejaVu Sans"],
     "text.color": INK,
     "axes.edgecolor": GREY,
     "axes.linewidth": 0.6,
@@ -48,6 +49,7 @@ _STYLE: dict[str, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 8,
     "lines.linewidth": 1.4,
+    "svg.fonttype": "none",  # text stays text: smaller, editable, and in any script
     "svg.hashsalt": "myoshift",  # the same figure gives the same bytes
 }
 
@@ -96,4 +98,4 @@ def render(figure: Figure, target: BinaryIO, file_format: str, dpi: float) -> No
 @cache
 def _font_families() -> list[str]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed), "sans-serif"]

@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from myoshift.core.arrays import Floats
 from myoshift.views.figures.decimate import COLUMNS, Envelope, value_envelope
 from myoshift.views.figures.style import DENSE, FULL_WIDTH_IN, NotebookFigure
+from myoshift.views.figures.wording import number
 
 Panel = tuple[float, float]
 """The room above a panel and its height, in inches."""
@@ -46,10 +47,16 @@ def time_panels(panels: Sequence[Panel], start_s: float, end_s: float) -> tuple[
     stack = list(figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0])
     layout.execute(figure)
     for axes in stack:
-        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+        axes.yaxis.set_major_formatter(short_tick)
     stack[-1].set_xlim(start_s, end_s if end_s > start_s else start_s + 1)
     label_time(stack[-1], end_s - start_s)
     return figure, stack
+
+
+def short_tick(value: float, _: int) -> str:
+    """Each tick has its own exponent, since the corner above the axis belongs to the title."""
+    return number(value + 0.0, ".6g").replace("e−0", "e−").replace("e+0", "e")
 
 
 def label_time(axes: Axes, shown_s: float, name: str = "Time") -> None:

@@ -1,12 +1,14 @@
 """One channel over time: its signal, what was found in it, and its trends."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from myoshift.analysis.fatigue.result import ChannelAnalysis, Trend
+from myoshift.core.arrays import Bools
 from myoshift.core.flags import WindowFlag
 from myoshift.core.recording import Marker
 from myoshift.views.figures import style
@@ -16,6 +18,7 @@ from myoshift.views.figures.time_axis import Panel, draw_envelope, draw_windows,
 from myoshift.views.figures.wording import amount, interval, number, with_unit
 
 Lanes = dict[str, tuple[str, list[tuple[float, float]]]]
+Label = tuple[float, str]
 
 SPAN_NAMES = {"auto": "contraction", "epochs": "epoch", "markers": "marked span"}
 _FAULT_COLOURS = {
@@ -30,7 +33,7 @@ _FAULT_COLOURS = {
 _TREND_COLOURS = {"MNF": style.BLUE, "MDF": style.VERMILION, "RMS": style.GREY}
 _TREND_PANEL = (0.34, 1.25)
 _LANE_IN = 0.15
-_NUMBER_SPACING = 1 / 22  # of the axis: two digits stay apart on a phone
+_LETTERS_ON_A_PHONE = 44  # along the time axis
 
 
 @styled()
@@ -52,14 +55,17 @@ def trends_figure(result: ChannelAnalysis) -> Figure:
 
 
 @styled()
-def overview_figure(result: ChannelAnalysis, markers: Sequence[Marker]) -> Figure:
+def overview_figure(
+    result: ChannelAnalysis, markers: Sequence[Marker], *, titled: bool = True
+) -> Figure:
     """The verdict, the signal, MNF and MDF in one picture."""
     lanes = _find_lanes(result)
-    panels = [*_signal_panels(lanes, above_in=0.45), _TREND_PANEL, _TREND_PANEL]
+    panels = [*_signal_panels(lanes, above_in=0.5 if titled else 0.22), _TREND_PANEL, _TREND_PANEL]
     figure, (signal, below, mnf, mdf) = _panels(result, panels)
     _draw_signal(signal, below, result, lanes, markers)
-    title = f"{literal(result.name, 24)}: {result.verdict.replace('-', ' ')}"
-    signal.set_title(title, fontsize=11, fontweight="bold", pad=16)
+    if titled:
+        title = f"{literal(result.name)}: {result.verdict.replace('-', ' ')}"
+        signal.set_title(title, fontsize=11, fontweight="bold", pad=18)
     _draw_trend(mnf, result, "MNF")
     _draw_trend(mdf, result, "MDF")
     return figure
@@ -77,7 +83,7 @@ def _find_lanes(result: ChannelAnalysis) -> Lanes:
     settings, windows = result.settings, result.windows
     shown_s, half_hop_s = settings.end_s - settings.start_s, settings.hop / settings.fs / 2
 
-    def spans_of(chosen: np.ndarray) -> list[tuple[float, float]]:
+    def spans_of(chosen: Bools) -> list[tuple[float, float]]:
         time_s = windows["time_s"][chosen]
         return merge_spans(time_s - half_hop_s, time_s + half_hop_s, shown_s)
 
@@ -131,30 +137,38 @@ def _shade_contractions(axes: Axes, result: ChannelAnalysis) -> None:
 
 
 def _draw_markers(axes: Axes, markers: Sequence[Marker], start_s: float, end_s: float) -> None:
-    """Number the markers as their table does, as far as there is room."""
-    shown = [(i, m.time_s) for i, m in enumerate(markers, 1) if start_s <= m.time_s <= end_s]
+    """Label the markers with their notes if all fit; else number those that have room."""
+    shown = [(i, each) for i, each in enumerate(markers, 1) if start_s <= each.time_s <= end_s]
     if not shown:
         return
-    place = axes.get_xaxis_transform()
-    times_s = np.array([time_s for _, time_s in shown])
-    ticks_s = [time_s for time_s, _ in merge_spans(times_s, times_s, 0)]
-    axes.plot(
-        ticks_s,
-        np.ones(len(ticks_s)),
-        "v",
-        color=style.GREEN,
-        ms=4,
-        mew=0,
-        transform=place,
-        clip_on=False,
-        label=style.DENSE,
-    )
-    free_from_s = start_s
-    for count, time_s in sorted(shown, key=lambda marker: marker[1]):
-        if time_s >= free_from_s:
-            axes.axvline(time_s, color=style.GREEN, linewidth=0.7, zorder=0.5)
-            axes.text(time_s, 1.03, str(count), ha="center", fontsize=7.5, transform=place)
-            free_from_s = time_s + _NUMBER_SPACING * (end_s - start_s) * max(len(str(count)) / 2, 1)
+    place, letter_s = axes.get_xaxis_transform(), (end_s - start_s) / _LETTERS_ON_A_PHONE
+    times_s = np.array([each.time_s for _, each in shown])
+    ticks_s = np.unique(times_s)
+    look: dict[str, Any] = {
+        "color": style.GREEN,
+        "ms": 4,
+        "mew": 0,
+        "clip_on": False,
+        "label": style.DENSE,
+    }
+    axes.plot(ticks_s, np.ones(len(ticks_s)), "v", transform=place, **look)
+    notes = [(each.time_s, each.text.strip() or str(i)) for i, each in shown]
+    labels = _with_room(notes, letter_s, end_s)
+    if len(labels) < len(shown):
+        numbers = [(each.time_s, str(i)) for i, each in shown]
+        labels = _with_room(numbers, letter_s, end_s + 2 * letter_s)
+    for time_s, text in labels:
+        axes.axvline(time_s, color=style.GREEN, linewidth=0.7, zorder=0.5)
+        axes.text(time_s, 1.05, literal(text), fontsize=7.5, transform=place)
+
+
+def _with_room(labels: list[Label], letter_s: float, end_s: float) -> list[Label]:
+    kept, free_from_s = [], -np.inf
+    for time_s, text in sorted(labels):
+        if free_from_s <= time_s <= end_s - len(text) * letter_s:
+            kept.append((time_s, text))
+            free_from_s = time_s + (len(text) + 1) * letter_s
+    return kept
 
 
 def _draw_trend(axes: Axes, result: ChannelAnalysis, name: str) -> None:
@@ -176,6 +190,7 @@ def _draw_trend(axes: Axes, result: ChannelAnalysis, name: str) -> None:
     axes.fill_between(time_s, *trend.band(time_s), color=colour, alpha=0.28, linewidth=0)
     axes.plot(trend.point_times_s, trend.point_values, "o", color=colour, ms=4, mec="w", mew=0.5)
     axes.plot(time_s, trend.line(time_s), color=style.INK, linewidth=1.2)
-    ends = " → ".join(amount(value) for value in (trend.initial, trend.initial + trend.change))
+    values_at_ends = (trend.initial, trend.initial + trend.change)
+    ends = " → ".join(amount(at) if is_amplitude else number(at, ".1f") for at in values_at_ends)
     change = f"{number(trend.change_pct, '+.1f')} % ({interval(trend.change_ci95_pct)})"
-    axes.set_title(f"{ends}{'' if is_amplitude else ' Hz'},  {change}")
+    axes.set_title(f"{ends}{'' if is_amplitude else ' Hz'}, {change}")

@@ -2,13 +2,13 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from myoshift.validation.session import Validation
 from myoshift.views.figures import style
 from myoshift.views.figures.decimate import merge_spans
 from myoshift.views.figures.style import styled
-from myoshift.views.figures.time_axis import draw_windows, time_panels
+from myoshift.views.figures.time_axis import draw_windows, short_tick, time_panels
 
 _DECADES_SHOWN = 4
 
@@ -49,5 +49,5 @@ def agreement_figure(result: Validation) -> Figure:
         axes.set(yscale="log", ylim=(floor_hz / 2, top_hz), ylabel=f"{name.upper()} error (Hz)")
         axes.yaxis.set_major_locator(LogLocator(numticks=4))
         axes.yaxis.set_minor_locator(NullLocator())
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda hz, _: f"{hz:g}".replace("e-0", "e−")))
+        axes.yaxis.set_major_formatter(short_tick)
     return figure

@@ -13,7 +13,8 @@ from myoshift.views.figures.comparison import name_channels
 from myoshift.views.figures.timeline import SPAN_NAMES
 from myoshift.views.figures.wording import counted, duration, file_names
 from myoshift.views.report import tables
-from myoshift.views.report.comparison import headline, methods_paragraphs, notices, side_by_side
+from myoshift.views.report.comparison import headline, notices, side_by_side
+from myoshift.views.report.methods import methods_paragraphs
 from myoshift.views.report.page import Table, embed, render_page
 from myoshift.views.report.validation import agreement
 
@@ -28,6 +29,7 @@ def analysis_page(analysis: Analysis) -> str:
         headline=headline(channels),
         comparison=side_by_side(channels) if len(channels) > 1 else None,
         notices=notices(analysis),
+        session_notes=recording.details.get("notes", ()) if _is_session(recording) else (),
         channels=[_channel(each, recording.markers) for each in analysis.channels],
         markers=tables.markers_table(recording.markers),
         gaps=_gaps(recording),
@@ -55,6 +57,8 @@ def _facts(analysis: Analysis) -> list[str]:
     facts.append(counted(len(analysis.channels), "channel"))
     if isinstance(board := recording.details.get("board"), dict) and "board" in board:
         facts.append(f"board: {board['board']}")
+    if _is_session(recording) and "signal" in recording.details:
+        facts.append(recording.details["signal"])
     try:
         started = datetime.fromisoformat(recording.details["started_at"])
     except (KeyError, TypeError, ValueError):

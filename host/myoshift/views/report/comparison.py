@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis, Settings
+from myoshift.analysis.fatigue.result import Analysis
 from myoshift.views.figures import comparison
 from myoshift.views.figures.comparison import Named, name_channels
 from myoshift.views.figures.timeline import overview_figure
 from myoshift.views.figures.wording import counted, file_names
-from myoshift.views.report.methods import methods_paragraph
+from myoshift.views.report.methods import methods_paragraphs
 from myoshift.views.report.page import embed, render_page
 
 _MOST_OVERVIEWS = 12
@@ -34,11 +34,11 @@ def comparison_page(analyses: Sequence[Analysis]) -> str:
         headline=headline(channels),
         comparison=side_by_side(channels),
         notices=[
-            f"{file}: {notice}"
+            f"{notice} ({file})"
             for file, analysis in zip(files, analyses, strict=True)
             for notice in notices(analysis)
         ],
-        overviews=[embed(overview_figure(each, marks)) for (_, each), marks in drawn],
+        overviews=[embed(overview_figure(each, marks, titled=False)) for (_, each), marks in drawn],
         methods=methods_paragraphs(analyses),
     )
 
@@ -74,17 +74,3 @@ def side_by_side(channels: Sequence[Named]) -> dict[str, Any]:
 def notices(analysis: Analysis) -> list[str]:
     """What the reader and the analysis had to say."""
     return list(dict.fromkeys((*analysis.recording.notices, *analysis.notices)))
-
-
-def methods_paragraphs(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
-    """Each distinct paragraph, after the channels that it holds for if there are several."""
-    names = {each: name for name, each in name_channels(analyses)}
-    paragraphs: dict[str, list[str]] = {}
-    for analysis in analyses:
-        groups: dict[Settings, list[ChannelAnalysis]] = {}
-        for each in analysis.channels:
-            groups.setdefault(each.settings, []).append(each)
-        for group in groups.values():
-            text = methods_paragraph(analysis.recording, group)
-            paragraphs.setdefault(text, []).extend(names[each] for each in group)
-    return [(", ".join(held) * (len(paragraphs) > 1), text) for text, held in paragraphs.items()]

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from myoshift.analysis.fatigue import rule
-from myoshift.analysis.fatigue.result import ChannelAnalysis, Settings
+from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis, Settings
 from myoshift.core.recording import Recording
+from myoshift.spectra.adaptive import model_order
 from myoshift.spectra.estimators import WELCH_SEGMENTS, plan_for
 from myoshift.spectra.plan import WindowPlan, plan_windows
+from myoshift.views.figures.comparison import Named, name_channels
 from myoshift_shared import VERSION
 
 _TAPERS = {
@@ -17,43 +19,50 @@ _TAPERS = {
 }
 _ESTIMATORS = {
     "periodogram": "as a periodogram with {taper}",
-    "welch": f"by Welch’s method ({WELCH_SEGMENTS} half-overlapping segments) with {{taper}}",
-    "burg": "by Burg’s autoregressive method",
-    "capon": "by Capon’s minimum-variance method",
-    "wavelet": "by a continuous wavelet transform",
+    "welch": "by Welch’s method ({segments} half-overlapping segments) with {taper}",
+    "burg": "by Burg’s autoregressive method of order {order}",
+    "capon": "by Capon’s minimum-variance method of order {order}",
+    "wavelet": "as the mean of a continuous log-normal wavelet scalogram, weighted with {taper}",
 }
+_TRENDS = (
+    "Windows at rest, with missing samples, without signal or with artefact were left out. "
+    "The others were averaged in blocks, and a line was fitted through the block means by "
+    "weighted least squares, with a 95 % confidence interval that allows for serial "
+    "correlation. Changes are those of the line from the first to the last window used, in % "
+    "of its initial value. "
+    f"Fatigue was concluded if MNF fell by at least {rule.MIN_FALL_PCT:g} %, MDF fell too, "
+    "and the interval lay below zero either for MNF or for the spectral-moment frequency "
+    "(M₅/M₋₁)^(1/6), where that was measured; and no fatigue if MNF fell by less and its "
+    f"interval ruled out a fall of {rule.RULED_OUT_FALL_PCT:g} %. Any other outcome, under "
+    f"{rule.MIN_ACTIVE_S:g} s of usable contraction, or a fault of the signal that could "
+    "account for the result, was inconclusive."
+)
 
 
-def methods_paragraph(recording: Recording, results: Sequence[ChannelAnalysis]) -> str:
-    """For channels that share their settings."""
-    settings = results[0].settings
-    plan = plan_windows(
-        settings.fs, settings.window, settings.hop, settings.taper, settings.band_hz
-    )
-    further = ", ".join(results[0].feature_trends)
-    sentences = [
-        _acquisition(recording, settings),
-        _hum(settings, results),
-        spectrum_sentences(plan, settings.estimator),
-        f"These further features were measured too: {further}." if further else "",
-        _segmentation(settings),
-        "Windows at rest, with missing samples, without signal or with artefact were left out. "
-        "The others were averaged in blocks, and a line was fitted through the block means by "
-        "weighted least squares, with a 95 % confidence interval that allows for serial "
-        "correlation. Changes are those of the line from the first to the last window used, in % "
-        "of its initial value. "
-        f"Fatigue was concluded if MNF fell by at least {rule.MIN_FALL_PCT:g} %, the interval of "
-        f"its slope lay below zero and MDF fell too; and no fatigue if MNF fell by less and the "
-        f"interval ruled out a fall of {rule.RULED_OUT_FALL_PCT:g} %. Any other outcome, under "
-        f"{rule.MIN_ACTIVE_S:g} s of usable contraction, or a fault of the signal that could "
-        "account for the result, was inconclusive.",
+def methods_paragraphs(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
+    """One paragraph if all channels were treated alike.
+
+    Otherwise one for each treatment, with the channels that it holds for, and then one for all.
+    """
+    recordings = [analysis.recording for analysis in analyses for _ in analysis.channels]
+    groups: dict[tuple[str, str, str], list[Named]] = {}
+    for recording, (name, result) in zip(recordings, name_channels(analyses), strict=True):
+        key = (_acquisition(recording, result), _measurement(result), result.settings.mains)
+        groups.setdefault(key, []).append((name, result))
+    paragraphs = [
+        (", ".join(name for name, _ in group), f"{before} {_hum(group)} {after}")
+        for (before, after, _), group in groups.items()
     ]
-    return " ".join(filter(None, sentences))
+    if len(paragraphs) == 1:
+        return [("", f"{paragraphs[0][1]} {_TRENDS}")]
+    return [*paragraphs, ("All channels", _TRENDS)]
 
 
 def spectrum_sentences(plan: WindowPlan, estimator: str) -> str:
     """How the windows were cut and measured."""
-    how = _ESTIMATORS[estimator].format(taper=_TAPERS[plan.taper])
+    how = _ESTIMATORS[estimator].format(
+        taper=_TAPERS[plan.taper], segments=WELCH_SEGMENTS, order=model_order(plan)
+    )
     grid = plan_for(estimator, plan)
     return (
         f"The signal was cut into windows of {plan.window} samples "
@@ -66,36 +75,48 @@ def spectrum_sentences(plan: WindowPlan, estimator: str) -> str:
     )
 
 
-def _acquisition(recording: Recording, settings: Settings) -> str:
-    board = recording.details.get("board")
-    device = ""
-    if isinstance(board, dict) and "firmware" in board:
-        device = f" by a myoshift board ({board.get('board')}, firmware {board['firmware']})"
-    text = (
-        f"Surface EMG was sampled at {settings.fs:g} Hz{device}, and the stretch from "
-        f"{round(settings.start_s, 2):g} to {round(settings.end_s, 2):g} s was analysed with "
-        f"myoshift {VERSION}."
-    )
+def _acquisition(recording: Recording, result: ChannelAnalysis) -> str:
+    settings, details = result.settings, recording.details
+    signal = "Synthetic EMG" if details.get("signal") == "synthetic EMG" else "Surface EMG"
+    text = f"{signal} was sampled at {settings.fs:g} Hz"
+    if isinstance(board := details.get("board"), dict) and "firmware" in board:
+        text += f" by myoshift firmware {board['firmware']} (board: {board.get('board')})"
+    text += " and analysed"
+    if settings.start_s > 0 or settings.end_s < result.channel.duration_s:
+        text += f" from {round(settings.start_s, 2):g} to {round(settings.end_s, 2):g} s"
+    text += f" with myoshift {VERSION}."
     if settings.measured_by == "board":
-        kernel = recording.details.get("settings", {}).get("kernel")
+        kernel = details.get("settings", {}).get("kernel")
         by_kernel = f", with its {kernel} kernel," if kernel else ""
         text += f" The board measured each window itself{by_kernel} and no samples were kept."
     return text
 
 
-def _hum(settings: Settings, results: Sequence[ChannelAnalysis]) -> str:
+def _measurement(result: ChannelAnalysis) -> str:
+    settings = result.settings
+    plan = plan_windows(
+        settings.fs, settings.window, settings.hop, settings.taper, settings.band_hz
+    )
+    text = spectrum_sentences(plan, settings.estimator)
+    if result.feature_trends:
+        text += f" Further features were {', '.join(result.feature_trends)}."
+    return f"{text} {_segmentation(settings)}"
+
+
+def _hum(channels: Sequence[Named]) -> str:
+    settings = channels[0][1].settings
     if settings.mains == "off":
         return "Mains hum was not removed."
     sought = "50 or 60" if settings.mains == "auto" else settings.mains
     text = f"Mains hum was looked for at {sought} Hz"
     found: dict[int, list[str]] = {}
-    for each in results:
+    for name, each in channels:
         if each.mains_hz:
-            found.setdefault(each.mains_hz, []).append(each.name)
+            found.setdefault(each.mains_hz, []).append(name)
     if not found:
         return f"{text}, and none was found."
     places = " and ".join(
-        f"at {hz} Hz" + (f" from {', '.join(names)}" if len(names) < len(results) else "")
+        f"at {hz} Hz" + (f" from {', '.join(names)}" if len(names) < len(channels) else "")
         for hz, names in found.items()
     )
     how = "removed" if settings.measured_by == "board" else "subtracted in the time domain"

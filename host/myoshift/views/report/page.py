@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -9,6 +10,7 @@ from functools import cache
 from typing import Any
 
 from matplotlib.figure import Figure
+from PIL import Image
 
 from myoshift.core.optional import require
 from myoshift.views.figures import style, wording
@@ -17,6 +19,8 @@ from myoshift_shared import VERSION
 _PHONE_WIDTH_IN = 4.0
 _PIXELS_PER_INCH = 100
 _DENSE_DPI = 200
+_PALETTE_COLOURS = 64
+_EMBEDDED_PNG = re.compile(rb'(?<=href="data:image/png;base64,)[^"]+')
 
 
 @dataclass(frozen=True)
@@ -85,4 +89,13 @@ def load_templates() -> Any:
 def _data_url(figure: Figure) -> str:
     drawing = io.BytesIO()
     style.render(figure, drawing, "svg", _DENSE_DPI)
-    return "data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode()
+    svg = _EMBEDDED_PNG.sub(_with_palette, drawing.getvalue())
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _with_palette(encoded: re.Match[bytes]) -> bytes:
+    """matplotlib embeds 32 bits a pixel, where a palette does at half the size."""
+    smaller = io.BytesIO()
+    with Image.open(io.BytesIO(base64.b64decode(encoded[0]))) as picture:
+        picture.quantize(_PALETTE_COLOURS, Image.Quantize.FASTOCTREE).save(smaller, "png")
+    return base64.b64encode(smaller.getvalue())

@@ -32,6 +32,7 @@ def trends_table(result: ChannelAnalysis) -> Table:
         "MNF": result.mnf,
         "MDF": result.mdf,
         "RMS": result.rms,
+        "Spectral moments": result.moments,
         "Cycle max MNF": result.cycle_max_mnf,
         "Cycle max MDF": result.cycle_max_mdf,
         **result.feature_trends,

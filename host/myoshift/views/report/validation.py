@@ -47,7 +47,7 @@ def _channel_cells(name: str, errors: Columns) -> list[str]:
     cells = [name, str(len(errors["passed"])), str(np.sum(~errors["passed"]))]
     for column in ("mnf_error_hz", "mdf_error_hz"):
         known = errors[column][np.isfinite(errors[column])]
-        cells += [number(of(known) if len(known) else None, ".5f") for of in (np.median, np.max)]
+        cells += [number(of(known) if len(known) else None, ".6f") for of in (np.median, np.max)]
     return cells
 
 

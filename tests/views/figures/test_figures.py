@@ -1,0 +1,151 @@
+import io
+import subprocess
+import sys
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from PIL import Image
+
+from myoshift import Marker, MyoshiftError, Recording, analyze, figures, synthetic_emg
+from myoshift.views.figures import spectral_summary
+from myoshift.views.figures.catalogue import save_figure, save_figures
+from myoshift.views.figures.spectral_summary import summarise_spectra
+from myoshift.views.figures.timeline import overview_figure, signal_figure
+from myoshift.views.figures.wording import file_names
+
+KINDS = ("overview", "signal", "trends", "spectrogram", "spectra", "amplitude_frequency")
+
+
+@pytest.fixture(scope="module")
+def emg():
+    return synthetic_emg(40, fall_pct=25, seed=1)
+
+
+@pytest.fixture(scope="module")
+def analysis(emg):
+    return analyze(Recording.from_samples(emg.samples, 1024, names=["biceps"]))
+
+
+def texts_of(figure, folder):
+    save_figure(figure, folder / "figure.svg")
+    drawing = ElementTree.parse(folder / "figure.svg")
+    return [each.text for each in drawing.iter("{http://www.w3.org/2000/svg}text")]
+
+
+def test_the_figures_have_their_documented_names(analysis):
+    assert list(figures(analysis)) == [f"biceps_{kind}" for kind in KINDS]
+
+
+def test_the_drawn_line_follows_the_true_mnf(analysis, emg):
+    time_s, drawn_hz = figures(analysis)["biceps_trends"].axes[0].lines[-1].get_data()
+    assert drawn_hz == pytest.approx(emg.mnf_hz(time_s), abs=3)
+
+
+def test_early_and_late_spectra_are_those_of_the_tones_without_the_hum(monkeypatch):
+    monkeypatch.setattr(spectral_summary, "_CHUNK_SAMPLES", 5000)
+    time_s = np.arange(30 * 1024) / 1024
+    samples = np.sin(2 * np.pi * np.where(time_s < 20, 130, 80) * time_s)
+    samples += 0.01 * np.random.default_rng(0).standard_normal(len(time_s))
+    samples += 2 * np.sin(2 * np.pi * 50 * time_s)
+    (result,) = analyze(Recording.from_samples(samples, 1024), start=10).channels
+    summary = summarise_spectra(result)
+    for phase, tone_hz in zip(summary.phases, (130, 80), strict=True):
+        share = phase.pct_per_hz * 2 / 100
+        assert share.sum() == pytest.approx(1)
+        assert share @ summary.frequency_hz == pytest.approx(tone_hz, abs=0.5)
+    peaks_hz = summary.frequency_hz[summary.density.argmax(axis=1)]
+    assert np.mean(peaks_hz == 130) == pytest.approx(0.5, abs=0.02)
+
+
+def test_each_fault_gets_a_named_lane_at_its_time(emg):
+    samples = emg.samples.copy()
+    samples[10 * 1024 : 12 * 1024] = np.nan
+    samples[30 * 1024 : 33 * 1024] = 0
+    (result,) = analyze(Recording.from_samples(samples, 1024)).channels
+    lanes = signal_figure(result, ()).axes[1]
+    spans = {
+        label.get_text(): bars.get_paths()[0].get_extents().intervalx
+        for label, bars in zip(lanes.get_yticklabels(), lanes.collections, strict=True)
+    }
+    assert spans["gap"] == pytest.approx((10, 12), abs=0.3)
+    assert spans["flat"] == pytest.approx((30, 33), abs=0.3)
+
+
+@pytest.mark.parametrize("name", [r"$\nope{$", r"\$a$ $b", "</text><b>", "上腕二頭筋"])
+def test_a_name_is_drawn_as_written(analysis, name, tmp_path):
+    (result,) = analysis.channels
+    result = replace(result, channel=replace(result.channel, name=name, unit=name))
+    texts = texts_of(overview_figure(result, [Marker(1, name)]), tmp_path)
+    assert {f"{name}: fatigue", f"EMG ({name})", name} <= set(texts)
+
+
+def test_crowded_markers_are_numbered_and_control_characters_leave_the_svg_valid(
+    analysis, tmp_path
+):
+    (result,) = analysis.channels
+    result = replace(result, channel=replace(result.channel, name="a\x00\udcff\nb"))
+    markers = [Marker(time_s, "a long note on the load") for time_s in (1, 9, 17)]
+    texts = texts_of(overview_figure(result, markers), tmp_path)
+    assert {"1", "2", "3", "a\ufffd\ufffd b: fatigue"} <= set(texts)
+
+
+def test_saved_figures_stay_in_their_folder_and_replace_nothing(emg, tmp_path):
+    samples = np.column_stack([emg.samples[:200]] * 2)
+    analysis = analyze(Recording.from_samples(samples, 1024, names=["../a", "A"]))
+    paths = save_figures(analysis, tmp_path / "new" / "plots")
+    assert {path.name for path in paths} >= {"1_a_signal.png", "2_A_signal.png"}
+    assert sorted(tmp_path.rglob("*.png")) == sorted(paths)
+    with Image.open(paths[-1]) as picture:
+        assert picture.width == 1680
+    paths[0].unlink()
+    with pytest.raises(MyoshiftError, match="exists"):
+        save_figures(analysis, paths[0].parent)
+    assert not paths[0].exists()
+    with pytest.raises(MyoshiftError, match="cannot make the folder"):
+        save_figures(analysis, paths[1])
+    with pytest.raises(MyoshiftError, match="png or svg"):
+        save_figures(analysis, tmp_path, "gif")
+
+
+def test_the_users_style_neither_enters_nor_changes(analysis):
+    with matplotlib.rc_context({"text.usetex": True, "figure.facecolor": "black"}):
+        before = dict(matplotlib.rcParams.copy())
+        shown = overview_figure(analysis.channels[0], ())._repr_png_()
+        assert dict(matplotlib.rcParams.copy()) == before
+    with Image.open(io.BytesIO(shown)) as picture:
+        assert picture.getpixel((0, 0)) == (255, 255, 255, 255)
+
+
+def test_figures_need_neither_pyplot_nor_jinja():
+    script = """
+import sys
+sys.modules["matplotlib.pyplot"] = sys.modules["jinja2"] = None
+import myoshift as m
+analysis = m.analyze(m.Recording.from_samples(m.synthetic_emg(8).samples, 1024))
+print(len(m.figures(analysis)))
+try:
+    m.report(analysis, "never.html")
+except m.MyoshiftError as error:
+    print(error)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    count, error = done.stdout.splitlines()
+    assert count == "6"
+    assert '".[report]"' in error
+
+
+@pytest.mark.parametrize("wrong", [None, [], "session.myo", [1]])
+def test_what_is_no_result_is_refused(wrong):
+    with pytest.raises(MyoshiftError, match="give what analyze"):
+        figures(wrong)
+
+
+def test_files_are_named_by_as_few_folders_as_tell_them_apart():
+    assert file_names(["/home/ann/a.csv", "b.csv", ""]) == ["a.csv", "b.csv", "recording 3"]
+    assert file_names(["/x/pre/a.csv", "/x/post/a.csv"]) == ["pre/a.csv", "post/a.csv"]
+    assert file_names(["a.csv", "a.csv"]) == ["a.csv", "a.csv"]
