@@ -34,6 +34,7 @@ def run(args: argparse.Namespace) -> int:
     from myoshift.views import console
     from myoshift.views.checks import print_validation
     from myoshift.views.figures.catalogue import save_figure
+    from myoshift.views.figures.timeline import overview_figure
     from myoshift.views.recording import print_link_summary, terminal_view
     from myoshift.views.verdict import print_verdict
 
@@ -65,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         print_verdict(analysis)
         if page:
             page.show_report(analysis)
-    save_figure(next(iter(myoshift.figures(analysis).values())), plot, force=args.force)
+    save_figure(overview_figure(analysis.channels[0], session.markers), plot, force=args.force)
     console.notice(f"Saved the plot to {plot}.")
     return 0 if validation.passed else 1
 

@@ -81,10 +81,9 @@ class SampleClock:
         """Note that ``sample`` had been taken by ``now_s``."""
         expected_s = self.time_s(sample, fs)
         delay_s, passed_s = now_s - expected_s, expected_s - self._at_s
-        # Under a sample period backwards, so that stamps always rise.
-        step_s = min(max(delay_s, -0.5 / fs), _MAX_SKEW * passed_s)
-        if not self._in_step:
-            step_s = min(max(delay_s, step_s - passed_s / 2), step_s)
+        # Backwards by less than the time to the stamp before, so that stamps always rise.
+        slack_s = 1 / fs if self._in_step else passed_s
+        step_s = min(max(delay_s, -slack_s / 2), _MAX_SKEW * passed_s)
         self._sample, self._at_s, self._in_step = sample, expected_s + step_s, True
 
 

@@ -33,7 +33,6 @@ class TypedNotes:
         self._in_footer = in_footer
         self._typed = ""
         self._latest = ""
-        self._count = 0
 
     def footer(self) -> Text:
         """The latest marker, and the line that is being typed."""
@@ -56,11 +55,7 @@ class TypedNotes:
 
         def confirm(event: Event) -> None:
             if isinstance(event, Mark):
-                self._count += 1
-                said = f"Marker at {event.sample / acquisition.fs:.1f} s: {event.text}"
-                self._latest = f"{console.plain(said)}\n"
-                if not self._in_footer:
-                    console.notice(said)
+                self._latest = f"{_describe(event, acquisition)}\n"
 
         if not self._listening:
             yield confirm
@@ -77,14 +72,20 @@ class TypedNotes:
     def _type(self, keys: str, acquisition: Acquisition) -> None:
         for key in _ESCAPE_SEQUENCES.sub("", keys):
             if key in "\r\n":
-                acquisition.mark(self._typed.strip() or f"marker {self._count + 1}")
+                mark = acquisition.mark(self._typed.strip() or "marker")
                 self._typed = ""
+                if not self._in_footer:
+                    console.notice(_describe(mark, acquisition))
             elif key in _ERASE:
                 self._typed = self._typed[:-1]
             elif key == _ERASE_LINE:
                 self._typed = ""
             elif key.isprintable():
                 self._typed += key
+
+
+def _describe(mark: Mark, acquisition: Acquisition) -> str:
+    return f"Marker at {mark.sample / acquisition.fs:.1f} s: {console.plain(mark.text)}"
 
 
 if sys.platform == "win32":

@@ -42,7 +42,8 @@ class ChannelState:
     def add(self, values: Values) -> None:
         """Take a channel's part of a `window_document`."""
         self._recent.append([*values["flags"], values["state"]])
-        self._count(values["state"] in _WORKING)
+        if "gap" not in values["flags"]:
+            self._count(values["state"] in _WORKING)
         self._learn(values)
         self._latest = values
 

@@ -106,7 +106,7 @@ class Feed:
             }
             seen.trend_points, seen.trend_step_s = self._trend.length, self._trend.step_s
         if new := self._marker_count - seen.markers:
-            message["markers"] = {"count": self._marker_count, "new": list(self._markers)[-new:]}
+            message["markers"] = list(self._markers)[-new:]
         seen.version, seen.sample = self.version, self._raw_end
         seen.windows, seen.markers = self._windows, self._marker_count
         return message

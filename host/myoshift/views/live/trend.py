@@ -1,5 +1,6 @@
 """The whole recording's trend, in a bounded number of points."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ class Trend:
     """Means over steps of time. When the points run out, neighbours merge and the step doubles."""
 
     def __init__(self, columns: int, hop_s: float) -> None:
-        self.step_s = max(round(_FIRST_STEP_S / hop_s), 1) * hop_s
+        windows = max(round(_FIRST_STEP_S / hop_s), 1)
+        self.step_s = windows * hop_s
+        # Fewer are the edge of a contraction, and would show as a spike.
+        self._fewest = math.ceil(windows / 2)
         self.length = 0
         self._sums = np.zeros((MAX_POINTS, columns))
         self._counts = np.zeros((MAX_POINTS, columns))
@@ -32,8 +36,8 @@ class Trend:
         self.length = point + 1
 
     def since(self, first: int) -> list[list[Any]]:
-        """Each column's points from ``first`` on, NaN where a step has no value."""
+        """Each column's points from ``first`` on, NaN where a step has too few values."""
         points = slice(first, self.length)
-        with np.errstate(invalid="ignore"):
-            means = self._sums[points] / self._counts[points]
+        counts = self._counts[points]
+        means = self._sums[points] / np.where(counts < self._fewest, np.nan, counts)
         return list(means.T.round(2).tolist())

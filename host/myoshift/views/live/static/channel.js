@@ -21,7 +21,7 @@ export class Channel {
     this.part(".alert-at").textContent = `alert at ${setup.alert_pct} %`;
     this.trend = trendPlot(this.part(".trend .plot"), markers);
     if (setup.has_raw) {
-      this.raw = rawPlot(this.part(".raw .plot"), setup, markers);
+      this.raw = rawPlot(this.part(".raw .plot"), this.part(".scale"), setup, markers);
       this.spectrum = spectrumPlot(this.part(".spectrum .plot"), setup);
     }
   }
@@ -36,6 +36,7 @@ export class Channel {
     setText(this.part(".rms"), fixed(values.rms, 1));
     setText(this.part(".contractions"), String(values.contractions));
     setStatus(this.part(".quality"), values.quality.level, values.quality.words);
+    this.card.classList.toggle("resting", values.state === "rest");
     this.showGauge(values);
     this.spectrum?.draw(power, values);
     this.trend.draw();

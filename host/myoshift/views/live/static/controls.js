@@ -10,11 +10,11 @@ const $ = (selector) => document.querySelector(selector);
 export class Controls {
   // `markers` is shared with the plots. It holds only what the recording has confirmed.
   constructor(send, markers) {
-    Object.assign(this, { send, markers, markerCount: 0, reps: 0 });
+    Object.assign(this, { send, markers, reps: 0 });
     for (let rating = 0; rating <= BORG_MAX; rating++) $("#borg").add(new Option(`Borg ${rating}`));
     $("#controls").addEventListener("submit", (event) => {
       event.preventDefault();
-      this.mark($("#note").value.trim() || `marker ${this.markerCount + 1}`);
+      this.mark($("#note").value.trim() || "marker");
       $("#note").value = "";
       $("#note").blur();
     });
@@ -52,9 +52,8 @@ export class Controls {
     event.preventDefault();
   }
 
-  addMarkers({ count, new: added }, limit) {
+  addMarkers(added, limit) {
     const list = $("#marker-list");
-    this.markerCount = count;
     this.markers.push(...added);
     this.markers.splice(0, this.markers.length - limit);
     for (const { time_s, text } of added) {

@@ -7,8 +7,6 @@ import { clock, counted, setStatus, setText } from "./format.js";
 const TREND_COLUMNS = 4;
 const SILENCE_MS = 1500;
 const RECONNECT_MS = 1000;
-const SHORTEST_GLIDE_MS = 30;
-const GLIDE_SHARE = 0.2; // of the page's time, at most, so that a slow machine just steps
 const BANNERS = {
   starting: "Waiting for the board…",
   stopping: "The recording has stopped. Making the report…",
@@ -17,7 +15,6 @@ const BANNERS = {
 };
 
 const $ = (selector) => document.querySelector(selector);
-const calm = matchMedia("(prefers-reduced-motion: reduce)");
 const markers = [];
 const channels = [];
 const send = (request) => socket.send(JSON.stringify(request));
@@ -28,8 +25,6 @@ let phase = { name: "starting" };
 let windowAtMs = performance.now();
 let windowIsNew = false;
 let frameRequested = false;
-// Samples come in blocks. The plot glides over each, until the next is due.
-const glide = { fromS: 0, toS: 0, startMs: 0, shownS: -1, nextMs: 0 };
 
 function connect() {
   socket = new WebSocket(`ws://${location.host}/socket`);
@@ -68,9 +63,6 @@ function build(described) {
 
 function addSamples({ end, counts }) {
   channels.forEach((channel, index) => channel.raw.add(end, counts[index]));
-  const toS = end / setup.fs;
-  const fromS = calm.matches ? toS : Math.max(glide.shownS, toS - Math.min(setup.hop_s, 0.25));
-  Object.assign(glide, { fromS, toS, startMs: performance.now(), shownS: -1 });
 }
 
 function addWindow(window) {
@@ -119,22 +111,7 @@ function draw() {
     setText($("#clock"), clock(latest.end_s));
     $("#clock").dataset.windowS = latest.time_s;
   }
-  if (setup?.has_raw && glide.shownS < glide.toS) {
-    drawSignal();
-    requestFrame();
-  }
-}
-
-function drawSignal() {
-  const nowMs = performance.now();
-  if (nowMs < glide.nextMs) return;
-  glide.shownS = Math.min(glide.fromS + (nowMs - glide.startMs) / 1000, glide.toS);
-  for (const channel of channels) channel.raw.draw(glide.shownS);
-  // A timer fires once the frame has been painted, so it sees the whole cost.
-  glide.nextMs = Infinity;
-  setTimeout(() => {
-    glide.nextMs = nowMs + Math.max((performance.now() - nowMs) / GLIDE_SHARE, SHORTEST_GLIDE_MS);
-  });
+  for (const channel of channels) channel.raw?.draw();
 }
 
 setInterval(showState, SILENCE_MS / 3);

@@ -1,11 +1,13 @@
 // The three plots of a channel, drawn by uPlot.
 
-import { clock } from "./format.js";
+import { clock, setText } from "./format.js";
 
-const RAW_SPAN_S = 5;
+const RAW_SPAN_S = 5.25; // of which the style sheet hides the oldest part, to glide over
+const LONGEST_GLIDE_S = 0.25;
 const RAW_LIMITS = [10, 20, 50, 100, 200, 500, 1000, 1500, 2000, 4000];
 const TIME_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
 const FIRST_TREND_SPAN_S = 30;
+const LONGEST_BRIDGE_S = 5;
 const HUM_WIDTH_BINS = 2.5;
 const LABEL_LENGTH = 18;
 const FONT = "system-ui, Liberation Sans, sans-serif";
@@ -13,6 +15,7 @@ const DOTTED = [2, 3];
 const DASHED = [7, 5];
 
 const style = getComputedStyle(document.documentElement);
+const calm = matchMedia("(prefers-reduced-motion: reduce)");
 const colour = (name) => style.getPropertyValue(`--${name}`).trim();
 const pixels = (css) => css * devicePixelRatio;
 
@@ -28,12 +31,12 @@ function line(name, width, dash = [], options = {}) {
 }
 
 // The plot fills `box`. `ranges()` gives the limits of x and y, and `annotate` draws on top.
-function create(box, { series, axes, ranges, annotate }) {
+function create(box, { series, axes, padding, ranges, annotate }) {
   const plot = new uPlot(
     {
       width: box.clientWidth,
       height: box.clientHeight,
-      padding: [8, 16, 0, axes[1].show === false ? 12 : 0],
+      padding,
       legend: { show: false },
       cursor: { show: false },
       select: { show: false },
@@ -92,39 +95,58 @@ function flagMarkers(plot, markers) {
   }
 }
 
-export function rawPlot(box, { fs, raw_samples: length }, markers) {
+export function rawPlot(box, scale, { fs, raw_samples: length }, markers) {
   const counts = new Array(length).fill(null);
   const data = [new Float64Array(length), new Array(length).fill(null)];
-  let [limit, nowS] = [RAW_LIMITS[0], 0];
+  let [limit, end, drawnEnd] = [RAW_LIMITS[0], 0, 0];
   const plot = create(box, {
     series: [line("signal", 1)],
     axes: [
       axis({ size: 22, incrs: [1, 2], values: (_, at) => at.map((s) => (s < 0 ? "" : clock(s))) }),
-      axis({ size: 44, splits: () => [-limit, 0, limit], values: (_, at) => at }),
+      axis({ size: 0, splits: () => [-limit, 0, limit], values: (_, at) => at.map(() => "") }),
     ],
-    ranges: () => ({ x: [nowS - RAW_SPAN_S, nowS], y: [-limit, limit] }),
+    padding: [6, 0, 0, 0],
+    ranges: () => ({ x: [end / fs - RAW_SPAN_S, end / fs], y: [-limit, limit] }),
     annotate: (plot) => flagMarkers(plot, markers),
   });
+
+  function centre() {
+    let [sum, known, peak] = [0, 0, 0];
+    for (const count of counts) {
+      sum += count;
+      known += count !== null;
+    }
+    counts.forEach((count, index) => {
+      data[0][index] = (end - length + index) / fs;
+      data[1][index] = count === null ? null : count - sum / known;
+      peak = Math.max(peak, Math.abs(data[1][index]));
+    });
+    // It shrinks only well below the limit, so that it does not jump to and fro.
+    if (peak > limit || peak < limit / 4) {
+      limit = RAW_LIMITS.find((each) => each >= peak) ?? RAW_LIMITS.at(-1);
+    }
+  }
+
+  // Samples come in blocks. Each is drawn once, and the compositor slides it into view.
+  function glide(seconds) {
+    if (calm.matches || seconds > LONGEST_GLIDE_S) return;
+    const from = `translateX(${(100 * seconds) / RAW_SPAN_S}%)`;
+    box.animate({ transform: [from, "none"] }, 1000 * seconds);
+  }
+
   return {
-    add(end, latest) {
+    add(newEnd, latest) {
+      end = newEnd;
       counts.splice(0, latest.length);
       counts.push(...latest);
-      const known = counts.filter((count) => count !== null);
-      const mean = known.reduce((sum, count) => sum + count, 0) / known.length;
-      let peak = 0;
-      counts.forEach((count, index) => {
-        data[0][index] = (end - length + index) / fs;
-        data[1][index] = count === null ? null : count - mean;
-        peak = Math.max(peak, Math.abs(data[1][index]));
-      });
-      // It shrinks only well below the limit, so that it does not jump to and fro.
-      if (peak > limit || peak < limit / 4) {
-        limit = RAW_LIMITS.find((each) => each >= peak) ?? RAW_LIMITS.at(-1);
-      }
     },
-    draw(untilS) {
-      nowS = untilS;
+    draw() {
+      if (end === drawnEnd) return;
+      centre();
       plot.setData(data);
+      setText(scale, `±${limit} ADC counts`);
+      glide((end - drawnEnd) / fs);
+      drawnEnd = end;
     },
   };
 }
@@ -134,12 +156,15 @@ export function spectrumPlot(box, { frequency_hz: frequencies }) {
   let [values, top] = [{}, 1];
   const plot = create(box, {
     series: [line("signal", 1.5, [], { fill: () => `${colour("signal")}26` })],
+    padding: [8, 16, 0, 12],
     axes: [axis({ size: 22, space: 40 }), { show: false }],
     ranges: () => ({ x: [0, Math.ceil(frequencies.at(-1) / 10) * 10], y: [0, top] }),
     annotate(plot) {
       if (values.mnf_hz == null) return;
+      plot.ctx.globalAlpha = values.state === "rest" ? 0.3 : 1;
       flag(plot, values.mdf_hz, "MDF", { name: "mdf", width: 2.5, dash: DOTTED });
       flag(plot, values.mnf_hz, "MNF", { name: "mnf", width: 2.5, row: 1 });
+      plot.ctx.globalAlpha = 1;
     },
   });
   // The board has removed the hum, so its lines may run off the top instead of setting the scale.
@@ -153,6 +178,21 @@ export function spectrumPlot(box, { frequency_hz: frequencies }) {
       plot.setData([frequencies, power ?? frequencies.map(() => null)]);
     },
   };
+}
+
+// The points to draw. The line runs on over the pauses between repetitions, and breaks at rests.
+function withoutShortGaps(values, longest) {
+  const points = [];
+  let previous = -Infinity;
+  values.forEach((value, point) => {
+    if (value !== null) {
+      const gap = point - previous - 1;
+      if (gap <= longest) points.length -= gap;
+      previous = point;
+    }
+    points.push(point);
+  });
+  return points;
 }
 
 export function trendPlot(box, markers) {
@@ -175,6 +215,7 @@ export function trendPlot(box, markers) {
       axis({ size: 22, space: 56, incrs: TIME_STEPS_S, values: (_, at) => at.map(clock) }),
       axis({ size: 34, space: 26, incrs: [5, 10, 20, 50, 100, 200] }),
     ],
+    padding: [8, 16, 0, 0],
     ranges: () => ({ x: [0, spanS], y: rangeHz }),
     annotate: (plot) => flagMarkers(plot, markers),
   });
@@ -184,14 +225,15 @@ export function trendPlot(box, markers) {
       columns.forEach((column, index) => column.splice(first, Infinity, ...latest[index]));
     },
     draw() {
-      const times = columns[0].map((_, point) => (point + 0.5) * stepS);
+      const points = withoutShortGaps(columns[0], LONGEST_BRIDGE_S / stepS);
+      const times = points.map((point) => (point + 0.5) * stepS);
       const known = columns.flat().filter((hz) => hz !== null);
       if (known.length) {
         const [low, high] = [Math.min(...known), Math.max(...known)];
         rangeHz = [Math.max(Math.floor(low / 10 - 0.5), 0) * 10, Math.ceil(high / 10 + 1) * 10];
       }
-      spanS = Math.max(FIRST_TREND_SPAN_S, 1.03 * (times.length + 1) * stepS);
-      plot.setData([times, ...columns]);
+      spanS = Math.max(FIRST_TREND_SPAN_S, 1.03 * (columns[0].length + 1) * stepS);
+      plot.setData([times, ...columns.map((column) => points.map((point) => column[point]))]);
     },
   };
 }
