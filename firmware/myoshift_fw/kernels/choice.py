@@ -53,7 +53,7 @@ def self_test(name: str) -> None:
         (round(2048 + _TEST_AMPLITUDE_COUNTS * math.sin(step * n)) for n in range(_TEST_WINDOW)),
     )
     try:
-        kernel = create(name, _TEST_WINDOW, "hann", (20, 500), 1024000, False)
+        kernel = create(name, _TEST_WINDOW, "hann", (20, 500), 1024000, True)
         kernel.measure(tone, 0, 1, Mains("off"))
     except (AttributeError, ImportError, NotImplementedError, TypeError) as error:
         raise ValueError("this build lacks what the %s kernel needs: %s" % (name, error))

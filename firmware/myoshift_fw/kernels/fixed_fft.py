@@ -1,11 +1,19 @@
 """A real FFT in 32-bit integers, as viper code.
 
-Nothing is scaled between stages. The input is kept within 2^28 / size, so no partial sum can pass
-2^28, and a product with a 16-bit twiddle is taken in two halves of 14 bits.
+Nothing is scaled between stages. The input's RMS stays within 2^27 / size, so no point can pass
+2^26.5 and no shear 2^27. A twiddle is three shears, each a product with a 17-bit factor, taken in
+two parts of at most 14 bits.
 
-Stored words carry BIAS so that they are never negative: a 64-bit build does not extend the sign
-of a 32-bit load. Differences cancel it for nothing.
+Stored words carry a bias so that they are never negative, because a 64-bit build does not extend
+the sign of a 32-bit load. Differences cancel it for nothing.
+
+Viper keeps a function's first two variables in registers and the rest on the stack. So the busiest
+ones stand first even where they are no real arguments; callers pass 0 for those.
 """
+
+# Viper accepts no "-> None".
+# ruff: noqa: ANN201
+# mypy: allow-untyped-defs, allow-incomplete-defs
 
 import micropython
 from micropython import const
@@ -15,24 +23,25 @@ if TYPE_CHECKING:
     from myoshift_fw.kernels.viper import ptr16, ptr32
 
 _BIAS = const(1 << 28)
-_ONE = const(1 << 16)  # the sine table holds (1 + sin) * _ONE
+_ONE = const(1 << 17)
+_LOW = const((1 << 14) - 1)
 
 
 @micropython.viper
-def survey(samples: ptr16, stride: int, window: int, channel: int, out: ptr32):  # noqa: ANN201
-    """out = lowest sample, highest, sum."""
-    at = int(samples) + 2 * channel
-    end = at + stride * window
-    low = high = int(ptr16(at)[0])
+def survey(samples: ptr16, count: int, channel: int, stride: int, window: int, out: ptr32):
+    """out = a channel's lowest sample, its highest, and their sum. The stride is in bytes."""
+    samples = ptr16(int(samples) + 2 * channel)
+    end = int(samples) + stride * window
+    low = high = samples[0]
     total = 0
-    while at != end:
-        count = ptr16(at)[0]
+    while int(samples) != end:
+        count = samples[0]
         total += count
         if count < low:
             low = count
-        elif count > high:
+        if count > high:
             high = count
-        at += stride
+        samples = ptr16(int(samples) + stride)
     out[0] = low
     out[1] = high
     out[2] = total
@@ -41,99 +50,128 @@ def survey(samples: ptr16, stride: int, window: int, channel: int, out: ptr32): 
 @micropython.viper
 def load(
     data: ptr32,
-    taper: ptr16,
+    value: int,
     samples: ptr16,
+    channel: int,
     stride: int,
     window: int,
-    channel: int,
+    taper: ptr16,
     up: int,
     mean: int,
     bits: int,
 ) -> int:
-    """Centre, taper and pad a window. Returns the centred samples' energy / 256.
+    """Centre, taper and pad a window to 2^bits. Returns the centred samples' energy / 256.
 
-    (sample << up) - mean must lie within 2^15.
+    (sample << up) must lie within 2^15 of mean / 16.
     """
-    at = int(samples) + 2 * channel
-    end = at + stride * window
+    samples = ptr16(int(samples) + 2 * channel)
+    end = int(data) + 4 * window
     padded_end = int(data) + (4 << bits)
     down = bits + 3
-    bias = _BIAS
-    energy = carry = 0
-    while at != end:
-        centred = (ptr16(at)[0] << up) - mean
-        data[0] = (centred * taper[0] >> down) + bias
-        carry = centred * centred + (carry & 255)
-        energy += carry >> 8
+    half = 1 << (down - 1)
+    excess = (0 - mean) & 15  # of the whole number that stands in for the mean
+    mean = mean + excess >> 4
+    energy = rest = 0
+    while int(data) != end:
+        value = (samples[0] << up) - mean
+        data[0] = ((taper[0] * excess >> 4) + taper[0] * value + half >> down) + _BIAS
+        value = value * value + rest
+        rest = value & 255
+        energy = (value >> 8) + energy
         data = ptr32(int(data) + 4)
         taper = ptr16(int(taper) + 2)
-        at += stride
+        samples = ptr16(int(samples) + stride)
     while int(data) != padded_end:
-        data[0] = bias
+        data[0] = _BIAS
         data = ptr32(int(data) + 4)
     return energy
 
 
 @micropython.viper
-def transform(data: ptr32, sines: ptr32, size: int):  # noqa: ANN201
-    """FFT of size / 2 complex points in place, by radix 4, leaving them in bit-reversed order."""
-    start = int(data)
-    end = start + 4 * size
-    cosines = ptr32(int(sines) + size)
-    bias = _BIAS
-    low = 0x3FFF
-    block = 4 * size  # bytes, as is leg
-    pace = 2
+def transform(x: int, y: int, data: ptr32, shears: ptr32, size: int):
+    """FFT of size / 2 complex points in place, by radix 4, leaving them in bit-reversed order.
+
+    shears holds tan(a / 2) and sin(a), as (1 + value) * 2^17, for each a = 2 pi k / size below pi.
+    From pi / 2 on it holds those of a - pi, and the point is negated.
+    """
+    end = int(data) + 4 * size
+    block = half_turn = 4 * size  # bytes, as are leg, offset and the angles
+    pace = 16
     while block >= 32:
         leg = block >> 2
         offset = angle = 0
         while offset < leg:
-            cos1 = cosines[angle] - _ONE
-            sin1 = sines[angle] - _ONE
-            cos2 = cosines[2 * angle] - _ONE
-            sin2 = sines[2 * angle] - _ONE
-            cos3 = cosines[3 * angle] - _ONE
-            sin3 = sines[3 * angle] - _ONE
-            a = ptr32(start + offset)
+            a = ptr32(int(shears) + angle)
+            tan1 = a[0] - _ONE
+            sin1 = a[1] - _ONE
+            a = ptr32(int(a) + angle)
+            tan2 = a[0] - _ONE
+            sin2 = a[1] - _ONE
+            a = ptr32(((half_turn - 1) & angle * 3) + int(shears))
+            tan3 = a[0] - _ONE
+            sin3 = a[1] - _ONE
+            sign2 = 1 if angle * 4 < half_turn else -1
+            sign3 = 1 if angle * 6 < half_turn else -1
+            a = ptr32(int(data) + offset)
             while int(a) < end:
-                b = ptr32(int(a) + leg)
-                c = ptr32(int(b) + leg)
-                d = ptr32(int(c) + leg)
-                p, q = a[0], c[0]
-                r, s = b[0], d[0]
-                a[0] = p + q + r + s - bias - bias - bias
-                re2 = p + q - r - s
-                re1 = p - q
-                im3 = r - s
-                p, q = a[1], c[1]
-                r, s = b[1], d[1]
-                a[1] = p + q + r + s - bias - bias - bias
-                im2 = p + q - r - s
-                im1 = p - q - im3
-                im3 = p - q + im3
-                re3 = re1 - r + s
-                re1 = re1 + r - s
+                y = leg
+                b = ptr32(int(a) + y)
+                c = ptr32(int(b) + y)
+                d = ptr32(int(c) + y)
+                x = a[0]
+                y = c[0]
+                ac_re = x + y
+                a_c_re = x - y
+                x = a[1]
+                y = c[1]
+                ac_im = x + y
+                a_c_im = x - y
+                x = b[0]
+                y = d[0]
+                b_d_re = x - y
+                x += y
+                a[0] = x + ac_re - 3 * _BIAS
+                re2 = ac_re - x
+                x = b[1]
+                y = d[1]
+                b_d_im = x - y
+                y += x
+                a[1] = y + ac_im - 3 * _BIAS
+                y = ac_im - y
+                x = re2
+                # Outputs 1 and 2 change places, which makes the order that of radix 2.
                 if angle:
-                    p, q = re1 >> 14, im1 >> 14
-                    r, s = re1 & low, im1 & low
-                    re1 = ((r * cos1 + s * sin1 >> 14) + p * cos1 + q * sin1 + 2) >> 2
-                    im1 = ((s * cos1 - r * sin1 >> 14) + q * cos1 - p * sin1 + 2) >> 2
-                    p, q = re2 >> 14, im2 >> 14
-                    r, s = re2 & low, im2 & low
-                    re2 = ((r * cos2 + s * sin2 >> 14) + p * cos2 + q * sin2 + 2) >> 2
-                    im2 = ((s * cos2 - r * sin2 >> 14) + q * cos2 - p * sin2 + 2) >> 2
-                    p, q = re3 >> 14, im3 >> 14
-                    r, s = re3 & low, im3 & low
-                    re3 = ((r * cos3 + s * sin3 >> 14) + p * cos3 + q * sin3 + 2) >> 2
-                    im3 = ((s * cos3 - r * sin3 >> 14) + q * cos3 - p * sin3 + 2) >> 2
-                # The middle two change places, which makes the order that of radix 2.
-                b[0] = re2 + bias
-                b[1] = im2 + bias
-                c[0] = re1 + bias
-                c[1] = im1 + bias
-                d[0] = re3 + bias
-                d[1] = im3 + bias
-                a = ptr32(int(a) + block)
+                    x *= sign2
+                    y *= sign2
+                    x += ((y & _LOW) * tan2 >> 14) + (y >> 14) * tan2 >> 3
+                    y -= ((x & _LOW) * sin2 >> 14) + (x >> 14) * sin2 >> 3
+                    x += ((y & _LOW) * tan2 >> 14) + (y >> 14) * tan2 >> 3
+                b[0] = x + _BIAS
+                b[1] = y + _BIAS
+                x = a_c_re
+                x += b_d_im
+                y = a_c_im
+                y -= b_d_re
+                if angle:
+                    x += ((y & _LOW) * tan1 >> 14) + (y >> 14) * tan1 >> 3
+                    y -= ((x & _LOW) * sin1 >> 14) + (x >> 14) * sin1 >> 3
+                    x += ((y & _LOW) * tan1 >> 14) + (y >> 14) * tan1 >> 3
+                c[0] = x + _BIAS
+                c[1] = y + _BIAS
+                x = a_c_re
+                x -= b_d_im
+                y = a_c_im
+                y += b_d_re
+                if angle:
+                    x *= sign3
+                    y *= sign3
+                    x += ((y & _LOW) * tan3 >> 14) + (y >> 14) * tan3 >> 3
+                    y -= ((x & _LOW) * sin3 >> 14) + (x >> 14) * sin3 >> 3
+                    x += ((y & _LOW) * tan3 >> 14) + (y >> 14) * tan3 >> 3
+                d[0] = x + _BIAS
+                d[1] = y + _BIAS
+                x = block
+                a = ptr32(int(a) + x)
             offset += 8
             angle += pace
         block = leg
@@ -141,69 +179,78 @@ def transform(data: ptr32, sines: ptr32, size: int):  # noqa: ANN201
     # An odd power of two leaves one stage of radix 2.
     if block == 16:
         while int(data) != end:
-            p, q = data[0], data[2]
-            r, s = data[1], data[3]
-            data[0] = p + q - bias
-            data[1] = r + s - bias
-            data[2] = p - q + bias
-            data[3] = r - s + bias
+            x = data[0]
+            y = data[2]
+            data[0] = x + y - _BIAS
+            data[2] = x - y + _BIAS
+            x = data[1]
+            y = data[3]
+            data[1] = x + y - _BIAS
+            data[3] = x - y + _BIAS
             data = ptr32(int(data) + 16)
 
 
 @micropython.viper
-def untangle(data: ptr32, places: ptr16, sines: ptr32, size: int):  # noqa: ANN201
-    """Turn that FFT of sample pairs into the spectrum of the samples, in place.
+def untangle(x: int, y: int, data: ptr32, shears: ptr32, size: int, places: ptr16):
+    """Turn that FFT of sample pairs into the spectrum of the samples, but for signs, in place.
 
     Bin k lies places[k] bytes into data. The last bin gets the two words past the FFT.
     """
-    cosines = ptr32(int(sines) + size)
-    bias = _BIAS
-    low = 0x3FFF
     data[size] = data[0]
     data[size + 1] = data[1]
-    k = 0
-    mirror = size >> 1
-    while k <= mirror:
-        a = ptr32(places[k] + int(data))
-        b = ptr32(places[mirror] + int(data))
-        p, q = a[0], b[0]
-        r, s = a[1], b[1]
-        even_re = (p + q + 1) >> 1  # still biased
-        even_im = ((r - s + 1) >> 1) + bias
-        odd_re = r + s - bias - bias
-        odd_im = q - p
-        cos = cosines[k] - _ONE
-        sin = sines[k] - _ONE
-        p, q = odd_re >> 14, odd_im >> 14
-        r, s = odd_re & low, odd_im & low
-        odd_re = ((r * cos + s * sin >> 14) + p * cos + q * sin + 4) >> 3
-        odd_im = ((s * cos - r * sin >> 14) + q * cos - p * sin + 4) >> 3
-        b[0] = even_re - odd_re
-        b[1] = even_im - odd_im
-        a[0] = even_re + odd_re
-        a[1] = even_im + odd_im
-        k += 1
-        mirror -= 1
+    mirrors = ptr16(int(places) + size)
+    # The middle bin is its own mirror, and already right.
+    while int(places) != int(mirrors):
+        x = int(data)
+        a = ptr32(places[0] + x)
+        b = ptr32(mirrors[0] + x)
+        x = a[0]
+        y = b[0]
+        even_re = x + y >> 1  # still biased
+        odd_im = y - x >> 1
+        x = a[1]
+        y = b[1]
+        even_im = (x - y >> 1) + _BIAS
+        x = (x + y >> 1) - _BIAS
+        y = odd_im
+        tan = shears[0] - _ONE
+        sin = shears[1] - _ONE
+        x += ((y & _LOW) * tan >> 14) + (y >> 14) * tan >> 3
+        y -= ((x & _LOW) * sin >> 14) + (x >> 14) * sin >> 3
+        x += ((y & _LOW) * tan >> 14) + (y >> 14) * tan >> 3
+        a[0] = even_re + x
+        a[1] = even_im + y
+        b[0] = even_re - x
+        b[1] = even_im - y
+        shears = ptr32(int(shears) + 8)
+        places = ptr16(int(places) + 2)
+        mirrors = ptr16(int(mirrors) - 2)
 
 
 @micropython.viper
-def square(power: ptr32, places: ptr16, data: ptr32, bins: int, down: int):  # noqa: ANN201
-    """power = |bin / 2^down|², or 2^28 where a part would pass 2^14. Needs 2 <= down <= 15."""
+def square(x: int, y: int, power: ptr32, data: ptr32, places: ptr16, bins: int, down: int):
+    """power = |bin / 2^down|², or 2^28 where a part would pass 2^14. Needs down <= 14.
+
+    Each bin hands its fraction on to the next, so that a long, faint tail keeps its sum.
+    """
     end = int(power) + 4 * bins
-    half = 1 << (down - 1)
-    offset = _BIAS - half
     mask = (1 << down) - 1
-    limit = 1 << 14
+    offset = _BIAS >> down
+    fraction = 0
     while int(power) != end:
         point = ptr32(places[0] + int(data))
-        re = point[0] - offset
-        im = point[1] - offset
-        p, q = re >> down, im >> down
-        if ((p + limit) | (q + limit)) >> 15:
+        y = down
+        x = (point[0] >> y) - offset
+        y = (point[1] >> y) - offset
+        if ((x + 0x4000) | (y + 0x4000)) >> 15:
             power[0] = 1 << 28
         else:
-            # The cross term keeps the bits that the shift rounded away.
-            cross = ((re & mask) - half) * p + ((im & mask) - half) * q
-            power[0] = ((cross + cross + half) >> down) + p * p + q * q
+            whole = x * x + y * y
+            low = point[0] & mask
+            x = ((low * low >> down) + (low * x << 1)) + fraction
+            low = point[1] & mask
+            x += (low * low >> down) + (low * y << 1)
+            fraction = x & mask
+            power[0] = (x >> down) + whole
         power = ptr32(int(power) + 4)
         places = ptr16(int(places) + 2)

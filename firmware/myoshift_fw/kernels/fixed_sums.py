@@ -1,5 +1,9 @@
 """Sums over an integer power spectrum, as viper code. A band's power must stay under 2^30."""
 
+# Viper accepts no "-> None".
+# ruff: noqa: ANN201
+# mypy: allow-untyped-defs, allow-incomplete-defs
+
 import micropython
 
 TYPE_CHECKING = False
@@ -8,19 +12,18 @@ if TYPE_CHECKING:
 
 
 @micropython.viper
-def band_sums(power: ptr32, first: int, stop: int, out: ptr32) -> int:
+def band_sums(power: ptr32, low: int, first: int, stop: int, out: ptr32) -> int:
     """The band's power. Also Σ (stop - k) * power[k], as out[0] * 1024 + out[1]."""
     end = int(power) + 4 * stop
     power = ptr32(int(power) + 4 * first)
-    mask = 1023
     total = high = low = 0
     while int(power) != end:
         total = power[0] + total
-        low = (low & mask) + total
-        high += low >> 10
+        low = (low & 1023) + total
+        high = (low >> 10) + high
         power = ptr32(int(power) + 4)
     out[0] = high
-    out[1] = low & mask
+    out[1] = low & 1023
     return total
 
 
@@ -38,15 +41,15 @@ def crossing(power: ptr32, k: int, stop: int, total: int, out: ptr32) -> int:
 
 
 @micropython.viper
-def bridge(power: ptr32, gaps: ptr16, length: int):  # noqa: ANN201
+def bridge(power: ptr32, gaps: ptr16, length: int):
     """Fill each gap with the mean of the two bins on either side."""
-    i = 0
+    i = fraction = 0
     while i < length:
         k, stop = gaps[i], gaps[i + 1]
-        below = (power[k - 2] + power[k - 1]) >> 1
-        level = (below + ((power[stop] + power[stop + 1]) >> 1) + 1) >> 1
+        twice = (power[k - 2] + power[k - 1] >> 1) + (power[stop] + power[stop + 1] + 1 >> 1)
         while k < stop:
-            power[k] = level
+            fraction = (fraction & 1) + twice
+            power[k] = fraction >> 1
             k += 1
         i += 2
 
@@ -65,11 +68,12 @@ def peak(power: ptr32, k: int, stop: int) -> int:
 
 
 @micropython.viper
-def weigh(power: ptr32, k: int, stop: int, bits: int):  # noqa: ANN201
+def weigh(power: ptr32, k: int, stop: int, bits: int):
     """Multiply each bin by k / 2^bits, which must not exceed one."""
     mask = (1 << bits) - 1
-    half = (mask + 1) >> 1
+    fraction = 0
     while k < stop:
         value = power[k]
-        power[k] = (((value & mask) * k + half) >> bits) + (value >> bits) * k
+        fraction = (value & mask) * k + (fraction & mask)
+        power[k] = (fraction >> bits) + (value >> bits) * k
         k += 1

@@ -1,11 +1,12 @@
 """The ulab kernel.
 
 A real window of N samples goes through a complex FFT of N/2 points, even samples as real parts
-and odd ones as imaginary. Everything else works in place on arrays made once, so that the FFT's
-result is nearly all the garbage there is.
+and odd ones as imaginary. In ulab every slice, element and assignment allocates. So the buffers
+are plain arrays, copied as memory, and ulab works on them in place through views made once.
 """
 
 import math
+from array import array
 
 from ulab import numpy as np
 
@@ -13,90 +14,125 @@ from myoshift_fw.kernels.kernel import Kernel, taper_weight
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
     from typing import Any
+
+_ROW_BINS = 16
+
+
+def _floats(length: int) -> "Any":
+    """Zeros of the build's own float type."""
+    return memoryview(array(chr(np.float), bytearray(length * np.zeros(1).itemsize)))
+
+
+def _view(buffer: "Any") -> "Any":
+    return np.frombuffer(buffer, dtype=np.float)
 
 
 class UlabKernel(Kernel):
-    def __init__(
-        self, window: int, taper: str, band_hz: tuple[int, int], rate_millihz: int, extras: bool
-    ) -> None:
-        super().__init__(window, taper, band_hz, rate_millihz, extras)
+    def _allocate(self) -> None:
         size = self._size
         half, quarter = size // 2, size // 4
-        self._taper = np.zeros(window)
-        for index in range(window):
-            self._taper[index] = taper_weight(taper, index, window)
-        self._unit = 1 / (2 * size * np.dot(self._taper, self._taper))
-        self._ones = np.ones(max(window, half + 1))
-        self._padded = np.zeros(size)
-        self._signal = self._padded[:window]
+        self._zeros, self._main, self._spare = _floats(size), _floats(size), _floats(size)
+        self._power = _floats(half + 1)
+        self._ones = np.ones(self._window)
+        self._row_ones = self._ones[:_ROW_BINS]
+        self._all = _view(self._main)
+        self._signal = self._all[: self._window]
+        self._inner_power = _view(self._power)[:half]
         # Builds without complex numbers take and return the two parts apart.
         self._split = isinstance(np.fft.fft(np.zeros(4)), tuple)
-        if not self._split:
-            self._packed = np.frombuffer(self._padded, dtype=np.complex)
-        angles = np.arange(1, quarter + 1) * (2 * math.pi / size)
+        if self._split:
+            self._packed = (self._all[::2], self._all[1::2])
+            self._parts = (self._all[:half], self._all[half:])
+            spare_parts = (_view(self._spare)[:half], _view(self._spare)[half:])
+        else:
+            self._packed = (np.frombuffer(self._main, dtype=np.complex),)
+            self._parts = (self._all[::2], self._all[1::2])
+            spare_parts = (_view(self._spare)[::2], _view(self._spare)[1::2])
+        # Bins k and half - k come from the same two points, so they are untangled side by side.
+        self._pairs = [
+            view
+            for part in self._parts + spare_parts
+            for view in (part[1:quarter], part[half - 1 : quarter : -1])
+        ]
+        angles = np.arange(1, quarter) * (2 * math.pi / size)
         self._cos, self._sin = np.cos(angles), np.sin(angles)
-        self._work = [np.zeros(quarter) for _ in range(3)]
-        self._power = np.zeros(half + 1)
-        self._bins = np.arange(half + 1, dtype=np.float)
+        # The band is summed from a copy in the spare buffer, in rows so that the median is near.
+        self._band = _view(self._spare)[: half + _ROW_BINS]
+        self._rows = _view(self._spare[: half + _ROW_BINS]).reshape((-1, _ROW_BINS))
+        self._column_ones = self._ones[: half // _ROW_BINS + 1]
+        self._bins = np.arange(half + _ROW_BINS, dtype=np.float)
+
+    def _tabulate(self, taper: str) -> "tuple[Any, float]":
+        weights = _floats(self._window)
+        for index in range(self._window):
+            weights[index] = taper_weight(taper, index, self._window)
+        weights = _view(weights)
+        return weights, 1 / (2 * self._size * np.dot(weights, weights))
 
     def _load(self, samples: "array[int]", channel: int, channels: int) -> tuple[int, int]:
         window, signal = self._window, self._signal
         counts = np.frombuffer(samples, dtype=np.uint16)[channel : window * channels : channels]
-        signal[:] = counts
-        signal -= np.dot(signal, self._ones[:window]) / window
+        self._main[:] = self._zeros
+        signal += counts
+        signal -= np.dot(signal, self._ones) / window
         self.rms = math.sqrt(np.dot(signal, signal) / window)
-        return min(counts), max(counts)
+        weights, self._unit = self._taper
+        signal *= weights
+        return np.min(counts), np.max(counts)
 
     def _transform(self) -> float:
-        signal, power = self._signal, self._power
-        half, quarter = self._size // 2, self._size // 4
-        signal *= self._taper
+        main, spare, power = self._main, self._spare, self._power
+        half = self._size // 2
+        points = np.fft.fft(*self._packed)
         if self._split:
-            real, imag = np.fft.fft(self._padded[::2], self._padded[1::2])
+            main[:half] = memoryview(points[0])
+            main[half:] = memoryview(points[1])
         else:
-            parts = np.frombuffer(np.fft.fft(self._packed), dtype=np.float)
-            real, imag = parts[::2], parts[1::2]
-        # Bins k and half - k come from the same two points, so each pair is untangled together.
-        even_re, even_im, turned_re = self._work
-        odd_im, odd_re = real[1 : quarter + 1], imag[1 : quarter + 1]
-        low, high = power[1 : quarter + 1], power[half - 1 : quarter - 1 : -1]
-        even_re[:] = odd_im
-        even_im[:] = odd_re
-        turned_re[:] = real[half - 1 : quarter - 1 : -1]
-        even_re += turned_re
-        odd_im -= turned_re  # minus the odd samples' imaginary part
-        turned_re[:] = imag[half - 1 : quarter - 1 : -1]
-        even_im -= turned_re
-        odd_re += turned_re
-        turned_re[:] = odd_re
-        turned_re *= self._cos
-        low[:] = odd_im
-        low *= self._sin
-        turned_re -= low
-        odd_im *= self._cos
-        odd_re *= self._sin
-        odd_im += odd_re  # minus the turned imaginary part
-        odd_re[:] = even_re
-        odd_re += turned_re
-        even_re -= turned_re
-        turned_re[:] = even_im
-        turned_re -= odd_im
-        even_im += odd_im
-        for bins, re, im in ((low, odd_re, turned_re), (high, even_re, even_im)):
-            re *= re
-            im *= im
-            re += im
-            bins[:] = re
-        # The two end bins have no negative twin, so they count half.
-        power[0] = 2 * (real[0] + imag[0]) ** 2
-        power[half] = 2 * (real[0] - imag[0]) ** 2
-        return self._sum(self._first, self._stop)
+            main[:] = memoryview(_view(points))
+        first_re, first_im = main[0], main[half if self._split else 1]
 
-    def _sum(self, first: int, stop: int) -> float:
+        low_re, high_re, low_im, high_im, was_low_re, was_high_re, was_low_im, was_high_im = (
+            self._pairs
+        )
+        # Low bins take the even samples' spectrum, high ones the odd samples' with parts swapped.
+        spare[:] = main
+        low_re += was_high_re
+        low_im -= was_high_im
+        high_im += was_low_im
+        high_re -= was_low_re
+        # Turn the odd samples' spectrum by their delay.
+        spare[:] = main
+        high_im *= self._cos
+        was_high_re *= self._sin
+        high_im += was_high_re
+        high_re *= self._cos
+        was_high_im *= self._sin
+        high_re -= was_high_im
+        # Their sum is bin k, and their difference bin half - k.
+        spare[:] = main
+        low_re += was_high_im
+        low_im += was_high_re
+        high_im -= was_low_re
+        high_re -= was_low_im
+
+        self._all *= self._all
+        power[:] = self._zeros[: half + 1]
+        for squares in self._parts:
+            self._inner_power += squares
+        # The middle bin is its own mirror; the end bins have no negative twin, so they count half.
+        power[half // 2] *= 4
+        power[0] = 2 * (first_re + first_im) ** 2
+        power[half] = 2 * (first_re - first_im) ** 2
+        return self._sum()
+
+    def _sum(self) -> float:
+        first, stop = self._first, self._stop
+        self._spare[:] = self._zeros
+        self._spare[first:stop] = self._power[first:stop]
         # np.sum keeps a running mean, which costs a division for each element.
-        total: float = np.dot(self._power[first:stop], self._ones[: stop - first])
+        self._row_sums = np.dot(self._rows, self._row_ones)
+        total: float = np.dot(self._row_sums, self._column_ones)
         return total
 
     def _bridge(self, gaps: "Any", total: float) -> float:
@@ -105,27 +141,29 @@ class UlabKernel(Kernel):
         power = self._power
         for i in range(0, len(gaps), 2):
             first, stop = gaps[i], gaps[i + 1]
-            flanks = power[first - 2] + power[first - 1] + power[stop] + power[stop + 1]
-            power[first:stop] = flanks / 4
-        return self._sum(self._first, self._stop)
+            level = (power[first - 2] + power[first - 1] + power[stop] + power[stop + 1]) / 4
+            for k in range(first, stop):
+                power[k] = level
+        return self._sum()
 
     def _summarise(self, total: float) -> None:
-        first, stop, bin_hz = self._first, self._stop, self._bin_hz
-        band, bins = self._power[first:stop], self._bins[first:stop]
+        band, bins, bin_hz = self._band, self._bins, self._bin_hz
         self.mnf_hz = np.dot(band, bins) / total * bin_hz
-        wanted = total / 2
-        while stop - first > 1:
-            middle = (first + stop) // 2
-            below = self._sum(first, middle)
-            if below < wanted:
-                first = middle
-                wanted -= below
-            else:
-                stop = middle
-        here = self._power[first]
-        self.mdf_hz = (first - 0.5 + (wanted / here if here > wanted else 1)) * bin_hz
+        wanted, k = total / 2, 0
+        for row_sum in self._row_sums:
+            if row_sum >= wanted:
+                break
+            wanted -= row_sum
+            k += _ROW_BINS
+        last = min(k + _ROW_BINS, self._stop) - 1
+        here = self._spare[k]
+        while here < wanted and k < last:
+            wanted -= here
+            k += 1
+            here = self._spare[k]
+        self.mdf_hz = (k - 0.5 + (wanted / here if here > wanted else 1)) * bin_hz
         if self._extras:
-            self.pkf_hz = (self._first + np.argmax(band)) * bin_hz
+            self.pkf_hz = np.argmax(band) * bin_hz
             self.sm1 = self.mnf_hz * self.band_power
             band *= bins
             self.sm2 = np.dot(band, bins) * self._unit * bin_hz**2

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _TAPER_ONE = 65535
+_SHEAR_ONE = 1 << 17
 # A band with less than this is squared again at a finer scale, up to _REFINED_POWER.
 _COARSE_POWER = 1 << 22
 _REFINED_POWER = 1 << 26
@@ -21,24 +22,15 @@ def _bit_length(value: int) -> int:
 
 
 class IntegerKernel(Kernel):
-    def __init__(
-        self, window: int, taper: str, band_hz: tuple[int, int], rate_millihz: int, extras: bool
-    ) -> None:
-        super().__init__(window, taper, band_hz, rate_millihz, extras)
+    def _allocate(self) -> None:
         size = self._size
         half = size // 2
         self._bits = _bit_length(half)
-        self._taper = array("H", bytearray(2 * window))
-        energy = 0.0
-        for index in range(window):
-            weight = self._taper[index] = round(_TAPER_ONE * taper_weight(taper, index, window))
-            energy += float(weight) * weight
-        self._density = 2 / (size * energy)
-        self._sines = array("i", bytearray(4 * size))
-        for index in range(size // 4 + 1):
-            sine = round(65536 * math.sin(2 * math.pi * index / size))
-            self._sines[index] = self._sines[half - index] = 65536 + sine
-            self._sines[-index] = self._sines[half + index] = 65536 - sine
+        self._shears = array("i", bytearray(4 * size))
+        for index in range(half):
+            angle = 2 * math.pi * (index if index < half // 2 else index - half) / size
+            self._shears[2 * index] = round(_SHEAR_ONE * math.tan(angle / 2)) + _SHEAR_ONE
+            self._shears[2 * index + 1] = round(_SHEAR_ONE * math.sin(angle)) + _SHEAR_ONE
         # Where the FFT leaves each bin: its number with the bits reversed, in bytes.
         self._places = array("H", bytearray(2 * (half + 1)))
         for index in range(1, half):
@@ -49,21 +41,30 @@ class IntegerKernel(Kernel):
         self._out = array("i", (0, 0, 0))
         self._up = self._down = self._energy = 0
 
+    def _tabulate(self, taper: str) -> "tuple[Any, float]":
+        weights = array("H", bytearray(2 * self._window))
+        energy = 0.0
+        for index in range(self._window):
+            weight = weights[index] = round(_TAPER_ONE * taper_weight(taper, index, self._window))
+            energy += float(weight) * weight
+        return weights, 2 / (self._size * energy)
+
     def _load(self, samples: "array[int]", channel: int, channels: int) -> tuple[int, int]:
         window, stride = self._window, 2 * channels
-        fixed_fft.survey(samples, stride, window, channel, self._out)
+        fixed_fft.survey(samples, 0, channel, stride, window, self._out)
         low, high, total = self._out
-        up = self._up = 15 - _bit_length(high - low)
-        mean = (low << up) + (((total - low * window) << up) + window // 2) // window
+        up = self._up = 15 - _bit_length(high - low | 1)
+        whole, rest = divmod(total, window)
+        mean = (whole << up + 4) + ((rest << up + 4) + window // 2) // window
         self._energy = fixed_fft.load(
-            self._data, self._taper, samples, stride, window, channel, up, mean, self._bits
+            self._data, 0, samples, channel, stride, window, self._taper[0], up, mean, self._bits
         )
         self.rms = math.sqrt(self._energy / window) * 16 / (1 << up)
         return low, high
 
     def _transform(self) -> int:
-        fixed_fft.transform(self._data, self._sines, self._size)
-        fixed_fft.untangle(self._data, self._places, self._sines, self._size)
+        fixed_fft.transform(0, 0, self._data, self._shears, self._size)
+        fixed_fft.untangle(0, 0, self._data, self._shears, self._size, self._places)
         # By Parseval no square can pass energy * 2^(34 - bits): bring that to 2^28.
         self._down = (_bit_length(self._energy) + 7 - self._bits) // 2
         self._square()
@@ -71,14 +72,14 @@ class IntegerKernel(Kernel):
 
     def _square(self) -> None:
         power, half = self._power, self._size // 2
-        fixed_fft.square(power, self._places, self._data, half + 1, self._down)
+        fixed_fft.square(0, 0, power, self._data, self._places, half + 1, self._down)
         # The two end bins have no negative twin, so they count half.
         power[0] >>= 1
         power[half] >>= 1
-        self._unit = math.ldexp(self._density, 2 * (self._down + self._bits + 3 - self._up))
+        self._unit = math.ldexp(self._taper[1], 2 * (self._down + self._bits + 3 - self._up))
 
     def _sum(self) -> int:
-        return fixed_sums.band_sums(self._power, self._first, self._stop, self._out)
+        return fixed_sums.band_sums(self._power, 0, self._first, self._stop, self._out)
 
     def _bridge(self, gaps: "Any", total: "Any") -> "Any":
         if gaps:

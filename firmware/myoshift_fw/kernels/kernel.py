@@ -48,7 +48,13 @@ class Kernel:
         self.set_rate(rate_millihz)
         self._power: Any = None  # one value a bin, in units of self._unit counts²
         self._unit = 1.0
+        self._allocate()
+        self._taper = self._chosen_taper = self._hum_taper = self._tabulate(taper)
+        # These two spread hum over the whole band, where no bridge can reach it.
+        if taper in ("rect", "tukey"):
+            self._hum_taper = self._tabulate("hann")
         self.rms = _NAN
+        self.mains_hz = 0
         self._blank()
 
     def set_rate(self, rate_millihz: int) -> None:
@@ -68,31 +74,47 @@ class Kernel:
         # Viper checks no index, so a short buffer would be read past its end.
         if not 0 <= channel < channels or len(samples) < self._window * channels:
             raise ValueError("the buffer holds no whole window of that channel")
+        self._expect(mains)
         low, high = self._load(samples, channel, channels)
         found = flags.CLIPPED if low <= flags.CLIP_MARGIN_COUNTS or high >= _CLIP_TOP else 0
         if self.rms < flags.FLAT_RMS_COUNTS:
             self._blank()
             return found | flags.FLAT
         total = self._transform()
-        with_hum = total * self._unit
         if mains.auto and total > 0:
             mains.observe(self._power, total, self._gaps, self._bin_hz)
-        self.mains_hz = mains.hz if mains.hz and self._gaps[mains.hz] else 0
+            taper = self._taper
+            self._expect(mains)
+            if self._taper is not taper:
+                self._load(samples, channel, channels)
+                total = self._transform()
+        with_hum = total * self._unit
         total = self._bridge(self._gaps.get(self.mains_hz, ()), total)
         self.band_power = total * self._unit
         if self.band_power <= _EMPTY_BAND_SHARE * self.rms * self.rms:
-            self._blank(self.mains_hz)
+            self._blank()
             return found | flags.FLAT
         self._summarise(total)
         return found | flags.HUM if with_hum > 2 * self.band_power else found
 
-    def _blank(self, mains_hz: int = 0) -> None:
+    def _expect(self, mains: Mains) -> None:
+        self.mains_hz = mains.hz if mains.hz and self._gaps[mains.hz] else 0
+        self._taper = self._hum_taper if self.mains_hz else self._chosen_taper
+
+    def _blank(self) -> None:
         self.mnf_hz = self.mdf_hz = self.pkf_hz = self.sm1 = self.sm2 = self.sm3 = _NAN
         self.band_power = 0.0
-        self.mains_hz = mains_hz
+
+    def _allocate(self) -> None:
+        """Make the buffers and tables."""
+        raise NotImplementedError
+
+    def _tabulate(self, taper: str) -> "tuple[Any, float]":
+        """A taper's weights, and the factor that makes squared bins into counts²."""
+        raise NotImplementedError
 
     def _load(self, samples: "array[int]", channel: int, channels: int) -> tuple[int, int]:
-        """Take in the window without its mean, set rms, and return its extremes."""
+        """Centre and taper the window, set rms, and return its extremes."""
         raise NotImplementedError
 
     def _transform(self) -> float:

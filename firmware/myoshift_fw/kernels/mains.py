@@ -9,8 +9,10 @@ if TYPE_CHECKING:
 # In a shorter window the harmonics run into each other, and nothing is removed.
 SHORTEST_WINDOW = 128
 
+_REACH_QUARTERS = 7  # of rate / window; a Hann lobe is 27 dB down there
 _DRIFT_MILLIHZ = 200
 _MEMORY_LOOKS = 48
+_SETTLED_PAUSE = 3  # once the memory is full, only one window in this many is looked at
 _LEAST_SHARE = 0.01
 _RELEASE_RATIO = 1.4
 _OFF_TUNE_HZ = 1.0
@@ -21,11 +23,11 @@ def hum_gaps(mains_hz: int, window: int, size: int, rate_millihz: int) -> "array
     gaps = array("H")
     harmonic = 1
     while window >= SHORTEST_WINDOW:
-        # In 1/window mHz, so that the reference arrives at exactly the same bins.
-        centre = harmonic * mains_hz * 1000 * window
-        reach = 2 * rate_millihz + harmonic * _DRIFT_MILLIHZ * window
-        first = -((reach - centre) * size // (rate_millihz * window))
-        stop = (centre + reach) * size // (rate_millihz * window) + 1
+        # In whole units of 1 / (4 * window) mHz, so that the reference finds the very same bins.
+        centre = 4 * window * harmonic * mains_hz * 1000
+        reach = _REACH_QUARTERS * rate_millihz + 4 * window * harmonic * _DRIFT_MILLIHZ
+        first = -((reach - centre) * size // (4 * window * rate_millihz))
+        stop = (centre + reach) * size // (4 * window * rate_millihz) + 1
         if first < 3 or stop + 2 > size // 2 or (gaps and first < gaps[-1] + 2):
             break
         gaps.append(first)
@@ -50,34 +52,37 @@ class Mains:
         self._wait = 0
         self._looks = 0
         # Running means, as shares of the band: the line, its flanks, its lobe, the lobe's moment.
-        self._means = {50: [0.0] * 4, 60: [0.0] * 4}
+        self._means = {50: (0.0, 0.0, 0.0, 0.0), 60: (0.0, 0.0, 0.0, 0.0)}
 
     def observe(self, power: "Any", total: float, gaps: "dict[int, Any]", bin_hz: float) -> None:
         """Weigh one more spectrum, and update hz."""
         self._wait -= 1
         if self._wait > 0:
             return
-        self._wait = self._stride
         looks = self._looks = min(self._looks + 1, _MEMORY_LOOKS)
+        self._wait = self._stride * (_SETTLED_PAUSE if looks == _MEMORY_LOOKS else 1)
+        old, new = 1 - 1 / looks, 1 / looks / total
         # Near the ratio that noise passes once in 100 000 times (an F test), plus room for a
         # spectrum that bends.
         needed = 1.7 + (22 + 130 / (looks * looks)) / looks
         chosen = 0
         strongest = _LEAST_SHARE
-        for hz, means in self._means.items():
+        for hz in (50, 60):
             if not gaps[hz]:
                 continue
             first, stop = gaps[hz][0], gaps[hz][1]
             centre = hz / bin_hz
-            lobe = moment = 0.0
+            inside = below = 0
             for k in range(first, stop):
-                lobe += power[k]
-                moment += lobe
-            flanks = (power[first - 2] + power[first - 1] + power[stop] + power[stop + 1]) / 4
-            seen = (power[round(centre)], flanks, lobe, lobe * (stop - centre) - moment)
-            for i in range(4):
-                means[i] += (seen[i] / total - means[i]) / looks
-            line, flanks, lobe, moment = means
+                inside += power[k]
+                below += inside
+            beside = power[first - 2] + power[first - 1] + power[stop] + power[stop + 1]
+            line, flanks, lobe, moment = self._means[hz]
+            line = old * line + new * power[round(centre)]
+            flanks = old * flanks + new * beside / 4
+            lobe = old * lobe + new * inside
+            moment = old * moment + new * (inside * (stop - centre) - below)
+            self._means[hz] = (line, flanks, lobe, moment)
             if (
                 line > strongest
                 and line > flanks * (_RELEASE_RATIO if hz == self.hz else needed)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myoshift.core.arrays import Bools, Floats
+from myoshift.core.arrays import Bools, Floats, Ints
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.flags import flag_names
 from myoshift.validation.reference import EMPTY_BAND_SHARE, Reference, quantile_hz
@@ -16,6 +16,7 @@ TOLERANCE_HZ = {"ulab": 0.01, "integer": 0.1}
 
 # How far a kernel's rounding can move the power below a frequency, as a share of the band's.
 _ROUNDING_SHARE = {"ulab": 5e-6, "integer": 2e-5}
+_FULL_PRECISION_RATIO = 20  # of the window's RMS to the band's
 _RELATIVE_TOLERANCE = 1e-3
 _RMS_TOLERANCE_COUNTS = 1e-3
 _COMPUTED_FLAGS = flags.CLIPPED | flags.FLAT | flags.HUM
@@ -48,17 +49,18 @@ def compare_windows(
     flat = got_flags & flags.FLAT != 0
     both_measured = ~flat & ~np.isnan(reference.mnf_hz)
 
+    leeway = _leeway(reference)
+    allowed_hz = tolerance_hz * leeway
     mnf_error_hz = np.abs(got["mnf_hz"] - reference.mnf_hz)
-    mdf_error_hz, in_valley = _median_error(got["mdf_hz"], reference, tolerance_hz, rounding)
-    agrees = {"mnf_hz": mnf_error_hz <= tolerance_hz, "mdf_hz": mdf_error_hz <= tolerance_hz}
+    mdf_error_hz, in_valley = _median_error(got["mdf_hz"], reference, allowed_hz, rounding * leeway)
+    agrees = {"mnf_hz": mnf_error_hz <= allowed_hz, "mdf_hz": mdf_error_hz <= allowed_hz}
     if "pkf_hz" in got:
-        agrees["pkf_hz"] = _is_a_peak(got["pkf_hz"], reference, tolerance_hz)
+        agrees["pkf_hz"] = _is_a_peak(got["pkf_hz"], reference, tolerance_hz, leeway)
     for order, name in enumerate(("ttp", "sm1", "sm2", "sm3")):
         if name in got:
-            # A high moment of a low tone is decided by the rounding in the top bins.
-            floor = rounding / 100 * reference.ttp * reference.frequency_hz[-1] ** order
             expected = getattr(reference, name)
-            agrees[name] = np.abs(got[name] - expected) <= _RELATIVE_TOLERANCE * expected + floor
+            slack = _moment_slack(reference, expected, order, rounding)
+            agrees[name] = np.abs(got[name] - expected) <= slack
     for name in agrees:
         blank = np.isnan(got[name]) | (name == "ttp") & (got[name] == 0)
         agrees[name] = np.where(both_measured, agrees[name], blank | ~flat)
@@ -81,8 +83,14 @@ def compare_windows(
     return Comparison(tolerance_hz, mnf_error_hz, mdf_error_hz, in_valley, passed, reasons)
 
 
+def _leeway(reference: Reference) -> Floats:
+    """1, unless hum or drift dwarfs the band: rounding errors grow with the whole amplitude."""
+    band_rms = np.sqrt(np.where(reference.ttp > 0, reference.ttp, np.inf))
+    return np.asarray(np.fmax(1, reference.rms / band_rms / _FULL_PRECISION_RATIO))
+
+
 def _median_error(
-    mdf_hz: Floats, reference: Reference, tolerance_hz: float, rounding: float
+    mdf_hz: Floats, reference: Reference, tolerance_hz: Floats, rounding: Floats
 ) -> tuple[Floats, Bools]:
     """Between two equal tones every frequency halves the power, and rounding picks one of them.
 
@@ -102,16 +110,22 @@ def _median_error(
     return np.where(in_valley, outside_hz, error_hz), in_valley
 
 
-def _is_a_peak(pkf_hz: Floats, reference: Reference, tolerance_hz: float) -> Bools:
+def _moment_slack(reference: Reference, expected: Floats, order: int, rounding: float) -> Floats:
+    """Rounding follows the whole signal, and shows where the band or its top holds little of it."""
+    top = reference.frequency_hz[-1] ** order
+    noise = top * (rounding * reference.rms) ** 2
+    steps = top * rounding / 10 * reference.ttp
+    return np.asarray(_RELATIVE_TOLERANCE * expected + 2 * np.sqrt(expected * noise) + steps)
+
+
+def _is_a_peak(pkf_hz: Floats, reference: Reference, tolerance_hz: float, leeway: Floats) -> Bools:
     """Any bin that ties with the highest will do."""
     named = np.abs(reference.frequency_hz - pkf_hz[:, np.newaxis]) <= tolerance_hz
-    highest = reference.power.max(axis=1, keepdims=True)
-    return np.asarray(
-        (named & (reference.power >= (1 - _RELATIVE_TOLERANCE) * highest)).any(axis=1)
-    )
+    tie = reference.power.max(axis=1) * (1 - _RELATIVE_TOLERANCE * leeway)
+    return np.asarray((named & (reference.power >= tie[:, np.newaxis])).any(axis=1))
 
 
-def _undecided_flags(reference: Reference) -> np.ndarray:
+def _undecided_flags(reference: Reference) -> Ints:
     """The flags whose threshold a window sits on, so that rounding may tip them either way."""
 
     def near(value: Floats, threshold: Floats | float, tolerance: float) -> Bools:

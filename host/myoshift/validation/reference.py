@@ -16,7 +16,9 @@ from myoshift_shared import flags
 EMPTY_BAND_SHARE = 1e-6
 
 _TAPERS = {"hann": "hann", "hamming": "hamming", "tukey": ("tukey", 0.25), "rect": "boxcar"}
+_LEAKY_TAPERS = ("rect", "tukey")  # Hann stands in for them wherever hum is removed
 _SHORTEST_HUM_WINDOW = 128
+_LOBE_REACH = Fraction(7, 4)  # in units of fs / window
 _MAINS_DRIFT_HZ = Fraction(1, 5)
 
 
@@ -61,12 +63,14 @@ def reference_windows(
             f"no board measures with the taper {taper!r} over {band_hz[0]} to {band_hz[1]} Hz"
         )
 
+    mains = np.broadcast_to(mains_hz if window >= _SHORTEST_HUM_WINDOW else 0, len(counts))
     spectrum = _power_spectrum(counts, taper, size)
+    if taper in _LEAKY_TAPERS:
+        spectrum[mains != 0] = _power_spectrum(counts[mains != 0], "hann", size)
     ttp_with_hum = spectrum[:, band].sum(axis=1)
-    mains = np.broadcast_to(mains_hz, len(counts))
-    for hz in (50, 60):
+    for hz in np.unique(mains[mains != 0]).tolist():
         rows = np.flatnonzero(mains == hz)[:, np.newaxis]
-        for lobe in _hum_lobes(hz, window, size, bin_hz):
+        for lobe in _hum_lobes(int(hz), window, size, bin_hz):
             flanks = [lobe[0] - 2, lobe[0] - 1, lobe[-1] + 1, lobe[-1] + 2]
             spectrum[rows, lobe] = spectrum[rows, flanks].mean(axis=1, keepdims=True)
 
@@ -120,11 +124,9 @@ def _power_spectrum(counts: Floats, taper: str, size: int) -> Floats:
 def _hum_lobes(mains_hz: int, window: int, size: int, bin_hz: Fraction) -> list[range]:
     """The bins of each harmonic, for as long as two clean bins lie on either side."""
     lobes: list[range] = []
-    if window < _SHORTEST_HUM_WINDOW:
-        return lobes
     for harmonic in itertools.count(1):
         centre = harmonic * mains_hz / bin_hz
-        reach = Fraction(2 * size, window) + harmonic * _MAINS_DRIFT_HZ / bin_hz
+        reach = _LOBE_REACH * size / window + harmonic * _MAINS_DRIFT_HZ / bin_hz
         lobe = range(math.ceil(centre - reach), math.floor(centre + reach) + 1)
         if lobe[0] - 2 <= (lobes[-1][-1] if lobes else 0) or lobe[-1] + 2 >= size // 2:
             break

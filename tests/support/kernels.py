@@ -1,0 +1,131 @@
+"""Windows of counts through either kernel, on the MicroPython that it needs."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.lib.stride_tricks import sliding_window_view
+
+from myoshift.validation.compare import compare_windows
+from myoshift.validation.reference import reference_windows
+
+ROOT = Path(__file__).parents[2]
+COLUMNS = ("flags", "mains_hz", "mnf_hz", "mdf_hz", "rms", "ttp", "pkf_hz", "sm1", "sm2", "sm3")
+PICO_HEAP = "200K"
+
+_DRIVER = """
+from array import array
+from binascii import unhexlify
+from myoshift_fw import kernels
+from myoshift_fw.kernels.mains import Mains
+
+def measure(lines, create, mains, channel, channels):
+    k = kernels.create(*create)
+    mains = Mains(*mains)
+    for line in lines:
+        flags = k.measure(array("H", unhexlify(line.strip())), channel, channels, mains)
+        print(flags, k.mains_hz, k.mnf_hz, k.mdf_hz, k.rms, k.band_power, k.pkf_hz, k.sm1, k.sm2,
+              k.sm3)
+"""
+
+
+class UnixMicroPython:
+    """The unix port, which has viper, with less heap than a Pico leaves free."""
+
+    def __init__(self, firmware=ROOT / "firmware"):
+        self._command = Path(sys.executable).with_name("micropython")
+        if not self._command.exists():
+            pytest.skip("the unix MicroPython is not installed; it is built for Linux only")
+        self._path = os.pathsep.join(map(str, (firmware, ROOT / "shared")))
+
+    def run(self, source, lines=""):
+        with tempfile.TemporaryDirectory() as folder:
+            script = Path(folder, "script.py")
+            script.write_text(source)
+            done = subprocess.run(
+                [self._command, "-X", f"heapsize={PICO_HEAP}", script],
+                input=lines,
+                env={"MICROPYPATH": self._path},
+                capture_output=True,
+                text=True,
+            )
+        assert done.returncode == 0, done.stdout[-2000:] + done.stderr
+        return done.stdout
+
+
+class KernelRunner:
+    """One kernel on one interpreter: anything with `run(source) -> printed`."""
+
+    def __init__(self, name, interpreter):
+        self.name = name
+        self.run = interpreter.run
+        self._reads_stdin = isinstance(interpreter, UnixMicroPython)
+
+    def measure(
+        self, windows, *, taper="hann", band=(20, 500), fs=1024, mains="off", overlap=2, channel=0
+    ):
+        """The board's columns for windows[n, window] or windows[n, window, channels]."""
+        counts = np.atleast_3d(np.atleast_2d(windows)).astype("<u2")
+        lines = [row.tobytes().hex() for row in counts]
+        create = (self.name, counts.shape[1], taper, band, round(fs * 1000), True)
+        rest = f"{create}, {(mains, overlap)}, {channel}, {counts.shape[2]})\n"
+        if self._reads_stdin:
+            printed = self.run(f"import sys{_DRIVER}measure(sys.stdin, {rest}", "\n".join(lines))
+        else:
+            printed = self.run(f"{_DRIVER}measure({json.dumps(lines)}, {rest}")
+        table = np.array([line.split() for line in printed.splitlines()], dtype=float)
+        board = dict(zip(COLUMNS, table.T, strict=True))
+        return board | {"flags": board["flags"].astype(int)}
+
+    def compare(self, windows, *, taper="hann", band=(20, 500), fs=1024, mains="off"):
+        board = self.measure(windows, taper=taper, band=band, fs=fs, mains=mains)
+        reference = reference_windows(
+            windows, fs=fs, taper=taper, band_hz=band, mains_hz=board["mains_hz"]
+        )
+        return compare_windows(board, reference, self.name)
+
+
+def to_counts(signal):
+    """Put a signal on mid-scale and quantise it as the ADC would."""
+    return np.clip(np.round(2048 + np.asarray(signal)), 0, 4095).astype(np.uint16)
+
+
+def frames(counts, window=384, hop=None):
+    return sliding_window_view(counts, window)[:: hop or window // 2]
+
+
+def tone(hz, amplitude, length=384, phase=0.3):
+    return amplitude * np.sin(2 * np.pi * hz * np.arange(length) / 1024 + phase)
+
+
+def hum(hz, rms, length):
+    """Mains with the strong odd harmonics of a distorted supply."""
+    shares = (1, 0.3, 0.5, 0.1, 0.3, 0, 0.2)
+    wave = sum(tone(hz * n, share, length, n) for n, share in enumerate(shares, 1))
+    return wave * rms / wave.std()
+
+
+def hard_windows(window):
+    """Signals from 3 counts RMS to full scale, chosen to strain precision and range."""
+    random = np.random.default_rng(window)
+    ramp = np.arange(window)
+    signals = [random.normal(0, rms, window) for rms in (3, 3, 30, 600, 1e6)]
+    signals += [tone(hz, 2047.4, window) for hz in (24, 100.7, 128, 256, 384, 497)]
+    signals += [np.sign(tone(hz, 1, window)) * 2048 for hz in (8, 32, 100.7, 128, 256, 512)]
+    signals += [
+        tone(100.7, 4.3, window),
+        random.normal(-2030, 3, window),
+        random.normal(2030, 3, window),
+        random.normal(0, 3, window) + tone(50.1, 300, window),
+        random.normal(0, 3, window) + tone(1.5, 300, window),
+        np.where(ramp == window // 3, 2047, -2048),
+        np.where(ramp == window // 2, -2048, 2047),
+        np.where(ramp < window // 2, -2048, 2047),
+        ramp * 4095 / window - 2048,
+    ]
+    return to_counts(signals)
