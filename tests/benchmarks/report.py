@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).parents[2]))
 from myoshift import analyze, report
 from tests.support.long_session import long_session
 
-CASES = (("1 min", 1, 1), ("8 h", 480, 1), ("8 h", 480, 3))
+CASES = (("1 min", 1, 1), ("8 h", 480, 3))
 
 
 def cpu_s(job, *arguments, **options):

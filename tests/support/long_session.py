@@ -6,7 +6,14 @@ from myoshift import Channel, Marker, Recording, synthetic_emg
 from myoshift.validation.reference import reference_windows
 
 FS, WINDOW, HOP = 1024, 384, 192
-SETTINGS = {"window": WINDOW, "hop": HOP, "taper": "hann", "band": [20, 500], "kernel": "ulab"}
+SETTINGS = {
+    "window": WINDOW,
+    "hop": HOP,
+    "taper": "hann",
+    "band": [20, 500],
+    "kernel": "ulab",
+    "alert_pct": 10,
+}
 
 
 def long_session(minutes, channels=1, hum_counts=0):
@@ -45,5 +52,7 @@ def _channel(minutes, seed, hum_counts):
     }
     for name in ("mnf_hz", "mdf_hz", "rms"):
         windows[name] = np.resize(getattr(reference, name).astype(np.float32), count).astype(float)
+    # The board's monitor is checked from its first fresh window, so here it never is.
+    windows |= {name: np.zeros(count) for name in ("fresh", "state", "alert", "fall_pct", "ttp")}
     stored = np.tile(minute, minutes)
     return Channel(f"ch{seed + 1}", stored, FS, "counts", limits=(0, 4095), board_windows=windows)

@@ -205,6 +205,13 @@ def test_a_failed_validation_names_its_windows(session, show):
     assert rows(page, ".missing") == [["1", "9.56", "11.25", "10"]]
 
 
+def test_a_monitor_that_disagrees_fails_the_board(session, show):
+    result = myoshift.validate(session)
+    page = show(replace(result, passed=False, monitor=replace(result.monitor, fault="early alert")))
+    assert page.inner_text("h1") == "Fail: the board disagrees"
+    assert page.locator(".monitor").count() == 0
+
+
 @pytest.mark.parametrize("angle", [False, True])
 def test_the_force_page_matches_the_json(show, angle):
     trials = [
@@ -231,6 +238,12 @@ def test_a_real_recording_of_two_muscles(recordings, show):
     page = show(analyze(myoshift.read(recordings / "unam-byb" / "S1_EMG_bicepTricep2.wav")))
     assert page.inner_text("h1") == "Fatigue in ch1 and ch2"
     assert len(titles(page)) == 2 + 2 * 5
+
+
+def test_analyze_saves_figures(session, cli, tmp_path):
+    words = ("--end", 3, "--figures", tmp_path / "plots", "--figure-format", "svg")
+    assert cli("analyze", session.source, *words).status == 0
+    assert "biceps: inconclusive" in (tmp_path / "plots" / "biceps_overview.svg").read_text("utf-8")
 
 
 def test_an_existing_file_is_kept(session, tmp_path):

@@ -56,7 +56,7 @@ def changes_figure(channels: Sequence[Named]) -> Figure:
             changes = [mnf.change_pct for mnf in rows.values()]
             axes.plot(changes, list(rows), shape, color=colour, label=verdict.replace("-", " "))
     if len(channels) <= _MOST_NAMED_ROWS:
-        names = [f"{literal(_tail(name))}  {row}" for row, (name, _) in enumerate(channels, 1)]
+        names = [f"{row}. {literal(_tail(name))}" for row, (name, _) in enumerate(channels, 1)]
         axes.set_yticks(range(1, len(names) + 1), names)
     axes.axvline(0, color=style.GREY, linewidth=0.8, zorder=0)
     axes.axvline(-rule.MIN_FALL_PCT, color=style.GREY, linewidth=0.8, linestyle=":", zorder=0)

@@ -34,7 +34,7 @@ def time_course_figure(result: ForceResult) -> Figure:
         trials = [trial for trial in result.trials if trial.label == label]
         count = min(len(trial.time_s) for trial in trials)
         mean_hz = np.mean([getattr(each, f"{fit.feature}_hz")[:count] for each in trials], axis=0)
-        colour = shades(scale.norm(label))
+        colour = shades(float(np.interp(label, fit.label_range, (0, 1))))
         axes.plot(trials[0].time_s[:count], mean_hz, color=colour, marker="." if count < 30 else "")
     axes.axvspan(*fit.range_s, color=style.FAINT, linewidth=0, zorder=0)
     axes.set(xlabel="Time in the trial (s)", ylabel=f"{feature_name(result)} (Hz)")

@@ -22,7 +22,7 @@ INK, GREY, FAINT = "#1c2530", "#5c6773", "#e4e8ec"
 FULL_WIDTH_IN = 8.4
 HALF_WIDTH_IN = 4.1
 DENSE = "_dense"
-"""The label of an artist with so many points that a report embeds it as pixels."""
+"""The label of an artist that a report embeds as pixels if it has many points."""
 
 _SCREEN_DPI = 130
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")

@@ -54,7 +54,7 @@ def time_panels(panels: Sequence[Panel], start_s: float, end_s: float) -> tuple[
     return figure, stack
 
 
-def short_tick(value: float, _: int) -> str:
+def short_tick(value: float, _: float) -> str:
     """Each tick has its own exponent, since the corner above the axis belongs to the title."""
     return number(value + 0.0, ".6g").replace("e−0", "e−").replace("e+0", "e")
 
@@ -86,8 +86,8 @@ def draw_envelope(axes: Axes, envelope: Envelope, colour: str, alpha: float = 1)
 
 
 def draw_windows(axes: Axes, time_s: Floats, values: Floats, colour: str, alpha: float) -> None:
-    """A dot a window; or, where they would run together, each column's range."""
+    """A dot a window; or, where they would run together, each column's range, paler."""
     if len(time_s) > _MOST_DOTS:
-        draw_envelope(axes, value_envelope(time_s, values), colour, alpha)
+        draw_envelope(axes, value_envelope(time_s, values), colour, alpha**1.5)
     else:
         axes.plot(time_s, values, ".", color=colour, alpha=alpha, ms=4, mew=0, label=DENSE)

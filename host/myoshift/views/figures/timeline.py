@@ -158,7 +158,8 @@ def _draw_markers(axes: Axes, markers: Sequence[Marker], start_s: float, end_s: 
         numbers = [(each.time_s, str(i)) for i, each in shown]
         labels = _with_room(numbers, letter_s, end_s + 2 * letter_s)
     for time_s, text in labels:
-        axes.axvline(time_s, color=style.GREEN, linewidth=0.7, zorder=0.5)
+        # Dotted, so that it cannot be taken for a spike.
+        axes.axvline(time_s, color=style.GREEN, linewidth=0.9, linestyle=":", zorder=0.5)
         axes.text(time_s, 1.05, literal(text), fontsize=7.5, transform=place)
 
 

@@ -34,7 +34,7 @@ def agreement_figure(result: Validation) -> Figure:
         axes.axhline(result.tolerance_hz, color=style.INK, linewidth=0.9, linestyle="--")
         axes.set_title(f"dashed: tolerance, {result.tolerance_hz:g} Hz", loc="right")
         for starts_s, ends_s, height, shade in (
-            (*missing_s.T, (0, 1), style.FAINT),
+            (missing_s[:, 0], missing_s[:, 1], (0.0, 1.0), style.FAINT),
             (time_s[failed], time_s[failed], (0.93, 0.07), style.INK),
         ):
             axes.broken_barh(

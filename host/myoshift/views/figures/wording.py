@@ -35,7 +35,7 @@ def duration(seconds: float) -> str:
     if seconds < 600:
         return f"{seconds:.{int(seconds < 10)}f} s"
     hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+    return " ".join(f"{count} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -1,6 +1,5 @@
 """Several files in one report, and the parts that several channels of one file share with it."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -45,7 +44,6 @@ def comparison_page(analyses: Sequence[Analysis]) -> str:
 
 def headline(channels: Sequence[Named]) -> str:
     """The verdicts in a sentence: by name for a few channels, else counted."""
-    counts = Counter(each.verdict for _, each in channels)
     parts = []
     for verdict, words in _VERDICT_WORDS.items():
         names = [name for name, each in channels if each.verdict == verdict]
@@ -54,9 +52,7 @@ def headline(channels: Sequence[Named]) -> str:
                 f"{words} {' and '.join(filter(None, [', '.join(names[:-1]), names[-1]]))}"
             )
         elif names:
-            parts.append(
-                f"{words} {counts[verdict]}" + f" of {len(channels)} channels" * (not parts)
-            )
+            parts.append(f"{words} {len(names)}" + f" of {len(channels)} channels" * (not parts))
     sentence = "; ".join(parts)
     return sentence[0].upper() + sentence[1:]
 

@@ -9,7 +9,10 @@ from datetime import date
 from functools import cache
 from typing import Any
 
+from matplotlib.artist import Artist
+from matplotlib.collections import Collection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from PIL import Image
 
 from myoshift.core.optional import require
@@ -19,7 +22,8 @@ from myoshift_shared import VERSION
 _PHONE_WIDTH_IN = 4.0
 _PIXELS_PER_INCH = 100
 _DENSE_DPI = 200
-_PALETTE_COLOURS = 64
+_MOST_VECTOR_POINTS = 150
+_COLOURS = 64
 _EMBEDDED_PNG = re.compile(rb'(?<=href="data:image/png;base64,)[^"]+')
 
 
@@ -52,7 +56,7 @@ def embed(figure: Figure) -> Picture:
     """Turn a figure into what the ``figure`` macro takes. The figure is used up."""
     for axes in figure.axes:
         for artist in axes.get_children():
-            if artist.get_label() == style.DENSE:
+            if artist.get_label() == style.DENSE and _points(artist) > _MOST_VECTOR_POINTS:
                 artist.set_rasterized(True)
     width_in, height_in = figure.get_size_inches()
     source, phone_source = _data_url(figure), None
@@ -86,6 +90,12 @@ def load_templates() -> Any:
     return environment
 
 
+def _points(artist: Artist) -> int:
+    if isinstance(artist, Collection):
+        return sum(len(path) for path in artist.get_paths())
+    return len(artist.get_path()) if isinstance(artist, Line2D) else 0
+
+
 def _data_url(figure: Figure) -> str:
     drawing = io.BytesIO()
     style.render(figure, drawing, "svg", _DENSE_DPI)
@@ -97,5 +107,7 @@ def _with_palette(encoded: re.Match[bytes]) -> bytes:
     """matplotlib embeds 32 bits a pixel, where a palette does at half the size."""
     smaller = io.BytesIO()
     with Image.open(io.BytesIO(base64.b64decode(encoded[0]))) as picture:
-        picture.quantize(_PALETTE_COLOURS, Image.Quantize.FASTOCTREE).save(smaller, "png")
+        # Without transparency Pillow has a finer method, which keeps a spectrogram's shades exact.
+        is_opaque = picture.getchannel("A").getextrema()[0] == 255
+        picture.convert("RGB" if is_opaque else "RGBA").quantize(_COLOURS).save(smaller, "png")
     return base64.b64encode(smaller.getvalue())
