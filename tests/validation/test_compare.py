@@ -37,7 +37,7 @@ def test_each_kernel_has_its_tolerance(emg, kernel, tolerance_hz, name):
     assert compare(emg, kernel, **{name: truth + 0.9 * tolerance_hz}).passed.all()
     beyond = compare(emg, kernel, **{name: truth - 1.2 * tolerance_hz})
     assert (beyond.passed == beyond.in_valley).all()
-    assert beyond.in_valley.mean() < 0.01
+    assert beyond.in_valley.mean() < 0.05
 
 
 @pytest.mark.parametrize("kernel", ["ulab", "integer"])

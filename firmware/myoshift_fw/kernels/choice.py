@@ -4,12 +4,14 @@ import math
 import sys
 from array import array
 
+from micropython import const
+
 from myoshift_fw.kernels.kernel import Kernel
 from myoshift_fw.kernels.mains import Mains
 
-_TEST_WINDOW = 128
+_TEST_WINDOW = const(128)
 _TEST_TONE_HZ = 100.7
-_TEST_AMPLITUDE_COUNTS = 1000
+_TEST_AMPLITUDE_COUNTS = const(1000)
 
 
 def available() -> list[str]:
@@ -40,6 +42,9 @@ def create(
         from myoshift_fw.kernels.floating import UlabKernel
 
         return UlabKernel(window, taper, band_hz, rate_millihz, extras)
+    # The integer kernel is never unloaded in turn: some ports cannot free machine code.
+    if sys.modules.pop("myoshift_fw.kernels.floating", None):
+        delattr(sys.modules["myoshift_fw.kernels"], "floating")
     from myoshift_fw.kernels.integer import IntegerKernel
 
     return IntegerKernel(window, taper, band_hz, rate_millihz, extras)

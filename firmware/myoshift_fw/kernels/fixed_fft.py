@@ -18,7 +18,7 @@ ones stand first even where they are no real arguments; callers pass 0 for those
 import micropython
 from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from myoshift_fw.kernels.viper import ptr16, ptr32
 

@@ -5,8 +5,9 @@
 # mypy: allow-untyped-defs, allow-incomplete-defs
 
 import micropython
+from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from myoshift_fw.kernels.viper import ptr16, ptr32
 

@@ -8,15 +8,16 @@ are plain arrays, copied as memory, and ulab works on them in place through view
 import math
 from array import array
 
+from micropython import const
 from ulab import numpy as np
 
 from myoshift_fw.kernels.kernel import Kernel, taper_weight
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_ROW_BINS = 16
+_ROW_BINS = const(16)
 
 
 def _floats(length: int) -> "Any":
@@ -42,7 +43,7 @@ class UlabKernel(Kernel):
         # Builds without complex numbers take and return the two parts apart.
         self._split = isinstance(np.fft.fft(np.zeros(4)), tuple)
         if self._split:
-            self._packed = (self._all[::2], self._all[1::2])
+            self._packed: "Any" = (self._all[::2], self._all[1::2])
             self._parts = (self._all[:half], self._all[half:])
             spare_parts = (_view(self._spare)[:half], _view(self._spare)[half:])
         else:

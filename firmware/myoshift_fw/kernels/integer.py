@@ -3,18 +3,20 @@
 import math
 from array import array
 
+from micropython import const
+
 from myoshift_fw.kernels import fixed_fft, fixed_sums
 from myoshift_fw.kernels.kernel import Kernel, taper_weight
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_TAPER_ONE = 65535
-_SHEAR_ONE = 1 << 17
+_TAPER_ONE = const(65535)
+_SHEAR_ONE = const(1 << 17)
 # A band with less than this is squared again at a finer scale, up to _REFINED_POWER.
-_COARSE_POWER = 1 << 22
-_REFINED_POWER = 1 << 26
+_COARSE_POWER = const(1 << 22)
+_REFINED_POWER = const(1 << 26)
 
 
 def _bit_length(value: int) -> int:

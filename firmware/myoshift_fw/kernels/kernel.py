@@ -2,10 +2,12 @@
 
 import math
 
+from micropython import const
+
 from myoshift_fw.kernels.mains import Mains, hum_gaps
 from myoshift_shared import flags
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from typing import Any
@@ -105,26 +107,29 @@ class Kernel:
         self.mnf_hz = self.mdf_hz = self.pkf_hz = self.sm1 = self.sm2 = self.sm3 = _NAN
         self.band_power = 0.0
 
-    def _allocate(self) -> None:
-        """Make the buffers and tables."""
-        raise NotImplementedError
+    # What each kernel supplies. The compiler drops the block, so it costs no heap.
+    if TYPE_CHECKING:
 
-    def _tabulate(self, taper: str) -> "tuple[Any, float]":
-        """A taper's weights, and the factor that makes squared bins into counts²."""
-        raise NotImplementedError
+        def _allocate(self) -> None:
+            """Make the buffers and tables."""
+            raise NotImplementedError
 
-    def _load(self, samples: "array[int]", channel: int, channels: int) -> tuple[int, int]:
-        """Centre and taper the window, set rms, and return its extremes."""
-        raise NotImplementedError
+        def _tabulate(self, taper: str) -> "tuple[Any, float]":
+            """A taper's weights, and the factor that makes squared bins into counts²."""
+            raise NotImplementedError
 
-    def _transform(self) -> float:
-        """Fill _power, and return its sum over the band."""
-        raise NotImplementedError
+        def _load(self, samples: "array[int]", channel: int, channels: int) -> tuple[int, int]:
+            """Centre and taper the window, set rms, and return its extremes."""
+            raise NotImplementedError
 
-    def _bridge(self, gaps: "Any", total: float) -> float:
-        """Fill each gap with the mean of two bins on either side; return the band's new sum."""
-        raise NotImplementedError
+        def _transform(self) -> float:
+            """Fill _power, and return its sum over the band."""
+            raise NotImplementedError
 
-    def _summarise(self, total: float) -> None:
-        """Set MNF, MDF and the extras from _power."""
-        raise NotImplementedError
+        def _bridge(self, gaps: "Any", total: float) -> float:
+            """Fill each gap with the mean of two bins on either side; return the band's new sum."""
+            raise NotImplementedError
+
+        def _summarise(self, total: float) -> None:
+            """Set MNF, MDF and the extras from _power."""
+            raise NotImplementedError

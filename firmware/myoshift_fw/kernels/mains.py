@@ -2,17 +2,19 @@
 
 from array import array
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
 # In a shorter window the harmonics run into each other, and nothing is removed.
-SHORTEST_WINDOW = 128
+_SHORTEST_WINDOW = const(128)
 
-_REACH_QUARTERS = 7  # of rate / window; a Hann lobe is 27 dB down there
-_DRIFT_MILLIHZ = 200
-_MEMORY_LOOKS = 48
-_SETTLED_PAUSE = 3  # once the memory is full, only one window in this many is looked at
+_REACH_QUARTERS = const(7)  # of rate / window; a Hann lobe is 27 dB down there
+_DRIFT_MILLIHZ = const(200)
+_MEMORY_LOOKS = const(48)
+_SETTLED_PAUSE = const(3)  # once the memory is full, only one window in this many is looked at
 _LEAST_SHARE = 0.01
 _RELEASE_RATIO = 1.4
 _OFF_TUNE_HZ = 1.0
@@ -22,7 +24,7 @@ def hum_gaps(mains_hz: int, window: int, size: int, rate_millihz: int) -> "array
     """The bins of each harmonic's main lobe, as first, stop, first, stop, ..."""
     gaps = array("H")
     harmonic = 1
-    while window >= SHORTEST_WINDOW:
+    while window >= _SHORTEST_WINDOW:
         # In whole units of 1 / (4 * window) mHz, so that the reference finds the very same bins.
         centre = 4 * window * harmonic * mains_hz * 1000
         reach = _REACH_QUARTERS * rate_millihz + 4 * window * harmonic * _DRIFT_MILLIHZ
