@@ -44,4 +44,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         picture = Image.open(io.BytesIO(take_screenshot(scratch))).convert("RGB")
     PICTURE.parent.mkdir(exist_ok=True)
-    picture.quantize(128, Image.Quantize.FASTOCTREE).save(PICTURE, optimize=True)
+    picture.quantize(256).save(PICTURE, optimize=True)

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -25,6 +27,12 @@ def test_leaving_the_loop_releases_the_board():
         assert set(threading.enumerate()) > before
         break
     assert set(threading.enumerate()) <= before
+
+
+def test_a_program_may_end_with_its_stream_still_open():
+    program = "import myoshift; windows = myoshift.stream(port='virtual'); next(windows)"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_mistakes_are_named():

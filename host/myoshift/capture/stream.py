@@ -1,6 +1,9 @@
 """A board's windows as they arrive, for other programs."""
 
+import atexit
+import weakref
 from collections.abc import Generator
+from contextlib import suppress
 from typing import Any
 
 from myoshift.capture.acquisition import Acquisition
@@ -13,6 +16,8 @@ from myoshift_shared.monitor import STATE_NAMES
 
 WindowDocument = dict[str, Any]
 
+_streams: weakref.WeakSet[Generator[WindowDocument, None, None]] = weakref.WeakSet()
+
 
 def stream(**options: Any) -> Generator[WindowDocument, None, None]:
     """Yield each window of a running board, as a dict like a line of ``myoshift record --json``.
@@ -22,7 +27,17 @@ def stream(**options: Any) -> Generator[WindowDocument, None, None]:
     an iterator that was given a name holds it until its ``close()``.
     """
     # No sample is handed on, so by default none takes room on the link.
-    return _windows(RunOptions(**{"raw": False, **options}))
+    windows = _windows(RunOptions(**{"raw": False, **options}))
+    _streams.add(windows)
+    return windows
+
+
+@atexit.register
+def _close_streams() -> None:
+    """Release the boards while their threads still run. Any later, Python would abort."""
+    for windows in list(_streams):
+        with suppress(ValueError):  # another thread is inside it
+            windows.close()
 
 
 def _windows(options: RunOptions) -> Generator[WindowDocument, None, None]:

@@ -19,6 +19,7 @@ _FEATURE_UNITS = {
     "mnf_hz": "Hz",
     "mdf_hz": "Hz",
     "rms": "counts",
+    "ttp": "counts^2",
     "fall_pct": "percent",
     "baseline_hz": "Hz",
     "state": "none",
@@ -27,7 +28,6 @@ _FEATURE_UNITS = {
 }
 _EXTRA_UNITS = {
     "pkf_hz": "Hz",
-    "ttp": "counts^2",
     "sm1": "counts^2 Hz",
     "sm2": "counts^2 Hz^2",
     "sm3": "counts^2 Hz^3",
