@@ -248,6 +248,15 @@ def test_mat_vectors_share_a_time_vector(tmp_path, noise):
     assert found == [("biceps", 1024, True), ("force", 1024, False)]
 
 
+def test_a_mat_struct_that_claims_a_billion_elements_is_refused(tmp_path, noise):
+    path = tmp_path / "x.mat"
+    savemat(path, nested(noise))
+    one_by_one = struct.pack("<4i", 5, 8, 1, 1)
+    path.write_bytes(path.read_bytes().replace(one_by_one, struct.pack("<4i", 5, 8, 1, 10**9), 1))
+    with pytest.raises(MyoshiftError, match=r"shape \[1, 1000000000\]"):
+        read_all(path)
+
+
 def test_labchart_mat_is_not_one_long_channel(tmp_path, noise):
     variables = {"data": noise.T.ravel(), "datastart": [[1], [1501]], "dataend": [[1500], [3000]]}
     variables |= {"samplerate": [[2000], [2000]], "titles": ["a", "b"]}

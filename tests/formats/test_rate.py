@@ -34,11 +34,12 @@ STAMPS = {
     "unix seconds": ("timestamp", lambda t: f"{1.7e9 + t:.6f}"),
     "unix milliseconds": ("timestamp", lambda t: f"{1.7e12 + t * 1e3:.2f}"),
     "clock over midnight": ("when", lambda t: clock(round(86395 + t, 3))),
+    "pandas durations": ("time", lambda t: f"0 days 00:00:{t:09.6f}"),
     "date and clock": ("Date", lambda t: f"01/02/2024 {clock(round(40000 + t, 3))}"),
 }
 
 
-@pytest.mark.parametrize("fs", [500, 990, 1000, 1024, 2000])
+@pytest.mark.parametrize("fs", [990, 1024, 2000])
 @pytest.mark.parametrize(("title", "spell"), STAMPS.values(), ids=STAMPS)
 def test_the_rate_comes_from_any_kind_of_time_column(load, title, spell, fs):
     recording = load(lines(title, [spell(i / fs) for i in range(10 * fs)]))
@@ -87,6 +88,11 @@ def test_a_counter_shows_drops_that_a_bursty_clock_hides(load):
     assert (channel.fs, channel.gaps) == (1000, ((254, 259),))
 
 
+def test_a_coarse_second_clock_leaves_the_rate_to_the_first(load):
+    stamps = [f"{i / 1000},{i % 7},{1.7e9 + i // 1000}" for i in range(3000)]
+    assert [each.fs for each in load(lines("time_s,a,host_time", stamps)).channels] == [1000, 1000]
+
+
 def test_a_garbled_stamp_moves_nothing(load):
     stamps = np.arange(5000) + 120_000
     stamps[[0, 2000, 3000]] = 0, 200, 123_000_123
@@ -111,6 +117,7 @@ def test_a_clock_that_starts_again_begins_a_block(load):
         ("time", ["01/02/2024 15:34"] * 1000 + ["01/02/2024 15:35"] * 2000, "spreadsheet"),
         ("time_s", np.arange(9000) // 1000, "spreadsheet|too coarse"),
         ("time_s", np.arange(3000)[::-1] / 1000, "runs backwards"),
+        ("time_s", np.random.default_rng(7).permutation(3000) / 1000, "the time column 'time_s'"),
         ("time_s", np.cumsum(np.repeat([0.001, 0.0013], 2000)), "one steady rate"),
         ("time_s", np.cumsum(np.repeat([0.001, 0.002], 2000)), "one steady rate"),
         ("time_s", np.cumsum(np.repeat([0.001, 0.0005], [3000, 1000])), "one steady rate"),

@@ -55,6 +55,7 @@ RESAVINGS = {
     "leading separator": each_line(lambda line: "," + line),
     "titles": insert(0, "Trial 3, left arm", "Date,2024-05-01", "Weight,70", ""),
     "comments": insert(0, "# notch frequency: 50 Hz", "# baud rate: 115200"),
+    "a long preamble": insert(0, *(f"# line {i} of the notes" for i in range(8000))),
     "commented header": lambda text: "# " + text,
     "separator line": insert(0, "sep=,"),
     "units row": insert(1, "s,mV,mV"),
@@ -106,6 +107,7 @@ def test_a_bad_cell_is_named_by_line_and_column(load, clean):
         (lambda text: bytes(range(256)) * 20, "neither text nor a format"),
         (lambda text: text + "1," * limits.LINE_BYTES, "line 1,502 is longer than the limit"),
         (lambda text: ("1," * 5000 + "\n") * 3, "5,000 channels and the limit is 4,096"),
+        (lambda text: ("1,2," * 500 + "\n") * 2, "1,000 columns and only 2 rows"),
         (lambda text: gzip.compress(b"0\n" * 40_000_000, 6), "expand past the limit"),
         (lambda text: gzip.compress(text.encode())[:-8] + b"12345678", "gzip data is damaged"),
         (lambda text: text.replace("biceps,triceps", "mnf_hz,mdf_hz"), "table of windows"),
@@ -126,7 +128,7 @@ def test_a_flawed_first_row_is_no_header(load, noise):
 @pytest.mark.parametrize("mark", ".,")
 def test_thousands_are_not_read_as_decimals(load, noise, mark):
     rows = [f"{1000 + int(50 * a):,};5".replace(",", mark) for a in noise[:, 0]]
-    with pytest.raises(MyoshiftError, match="line 1, column 1: 1.017 .* thousands separators"):
+    with pytest.raises(MyoshiftError, match=r"line 1, column 1: 1.017 .* thousands separators"):
         load(rows, fs=1000)
 
 
@@ -220,6 +222,13 @@ def test_unnamed_columns_are_chosen_by_their_samples(tmp_path, noise):
 def test_other_signals_are_left_out_by_name_or_unit(load, noise, name):
     recording = load([f"RECT. FEM. RT,{name}", *(f"{a},{b}" for a, b in noise)], fs=1000)
     assert [each.is_emg for each in recording.channels] == [True, False]
+
+
+@pytest.mark.parametrize("name", ["Fs 1", "counts", "S1", "Trial 2 biceps", "Adductor mag"])
+def test_a_signal_is_not_mistaken_for_something_else_by_its_name(load, noise, name):
+    rows = (f"{i},{512 + round(a / 2)}" for i, a in enumerate(noise[:, 0]))
+    (channel,) = load([f"time_ms,{name}", *rows]).channels
+    assert (channel.name, channel.fs, channel.is_emg) == (name, 1000, True)
 
 
 @pytest.mark.parametrize("name", ["missing.csv", "."])

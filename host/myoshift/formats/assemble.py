@@ -22,6 +22,7 @@ from myoshift.formats.roles import mark_emg
 
 # In milliseconds, such stamps would mean 50 kHz or more.
 _SURELY_SECONDS_HZ = 50
+_MOST_COLUMNS_OF_A_SHORT_TABLE = 256
 
 
 @dataclass
@@ -48,11 +49,21 @@ def assemble(
 ) -> Recording:
     """Make a recording. ``fs`` serves where the file gives no rate; ``notes`` are (row, text)."""
     limits.check_size(len(columns), sum(len(column.values) for column in columns))
+    if len(columns) > max(len(columns[0].values), _MOST_COLUMNS_OF_A_SHORT_TABLE):
+        raise MyoshiftError(
+            f"it has {len(columns):,} columns and only {len(columns[0].values):,} rows: "
+            "give a row per sample and a column per channel"
+        )
     groups, counts = _sort_columns(columns)
     rows = [_count_rows(group) for group in groups]
     timings = [
         _read_times(group, n, counts, group.signals[0].fs or fs)
         for group, n in zip(groups, rows, strict=True)
+    ]
+    # A second time column that is no better is another clock for the same rows.
+    timings = [
+        timings[0] if n == rows[0] and _rank(timings[0]) < _rank(timing) else timing
+        for n, timing in zip(rows, timings, strict=True)
     ]
     first_s = min((each.start_s for each in timings if each.start_s is not None), default=0.0)
 
@@ -132,7 +143,7 @@ def _read_times(
     timings = []
     for column in group.times:
         title = f"the time column {column.name!r}" if column.name else "the time column"
-        stamps = column.values[:rows].astype(np.float64)
+        stamps = column.values[:rows].astype(np.float64, copy=False)
         try:
             clock = fit_clock(stamps, None if counts is None else counts[:rows])
         except UnusableClockError as reason:
@@ -151,12 +162,12 @@ def _read_times(
         else:
             start_s = float(stamps[0]) * unit_s if math.isfinite(stamps[0]) else None
             timings.append(_Timing(title, clock, clock.rate_hz(unit_s), start_s))
-    # The device's own clock beats the host's.
-    return min(
-        timings,
-        key=lambda each: (each.fs is None, each.clock is None or each.clock.is_bursty),
-        default=_Timing(),
-    )
+    return min(timings, key=_rank, default=_Timing())
+
+
+def _rank(timing: _Timing) -> tuple[bool, bool]:
+    """Lower is better: a clock that gives a rate, and the device's own before the host's."""
+    return timing.fs is None, timing.clock is None or timing.clock.is_bursty
 
 
 def _infer_unit_s(clock: Clock, expected_hz: float | None) -> float | None:

@@ -71,6 +71,11 @@ def count_positions(counter: Floats) -> Ints | None:
 def fit_clock(stamps: Floats, counts: Ints | None = None) -> Clock:
     """Fit an even grid to ``stamps``. ``counts`` is each row's place by a counter, if any."""
     counts = np.arange(len(stamps)) if counts is None else counts
+    # Most files are this plain, and an hour of stamps is slow to search for trouble.
+    if counts[-1] == len(counts) - 1 and _is_flawless(stamps):
+        period, distances = _fit_line(counts, stamps)
+        if (scatter := float(distances.max())) < period:
+            return Clock(period, _error(scatter, period * counts[-1]), counts, counts[:0], False)
     known = np.flatnonzero(np.abs(stamps) < 1e20)
     if len(known) < 2:
         raise UnusableClockError("has fewer than two times")
@@ -116,11 +121,22 @@ def fit_clock(stamps: Floats, counts: Ints | None = None) -> Clock:
     lost = _accumulate(strides - 1)
     return Clock(
         period=period,
-        error=2 * scatter / times[-1] + 1e-9,
+        error=_error(scatter, times[-1]),
         positions=counts + lost[np.clip(counts - first, 0, len(lost) - 1)],
         breaks=np.searchsorted(counts, first + 1 + np.flatnonzero(restarts)),
         is_bursty=not is_even and longest > 4 * period,
     )
+
+
+def _is_flawless(stamps: Floats) -> bool:
+    steps = np.diff(stamps)
+    return len(steps) > 0 and bool(
+        1e-12 < steps.min() <= steps.max() < min(1.4 * steps.min(), 1e12)
+    )
+
+
+def _error(scatter: float, span: float) -> float:
+    return float(2 * scatter / span + 1e-9)
 
 
 def _accumulate(strides: Floats | Ints) -> Ints:
@@ -210,5 +226,5 @@ def _fit_line(positions: Ints, times: Floats) -> tuple[float, Floats]:
     x = positions - positions.mean()
     y = times - times.mean()
     slope = float(x @ y / (x @ x))
-    y -= slope * x
+    y -= np.multiply(x, slope, out=x)
     return slope, np.abs(y, out=y)

@@ -52,12 +52,11 @@ def is_time_name(name: str, unit: str = "") -> bool:
 
 def is_time(column: Column, *, is_first: bool) -> bool:
     """Whether the column holds time stamps, sound or not."""
-    if column.is_clock_time:
+    if column.is_clock_time or any(map(_TIME_WORD.fullmatch, words(column.name))):
         return True
     if is_time_name(column.name, column.unit):
-        # "T" may be a triceps, and "ES" or "MS" a muscle too.
-        steps = _steps(column)
-        return not (np.count_nonzero(steps < 0) > len(steps) / 4 < np.count_nonzero(steps > 0))
+        # "T" may be a triceps, and "S1" a sensor.
+        return _rises(column, 0.3) or (column.name.isalpha() and not _steps(column).any())
     if seconds_in(column.unit) or (is_first and column.name.casefold() in ("", "x")):
         return _rises(column) and not (not column.unit and is_counter(column, is_first=is_first))
     return False
@@ -74,7 +73,7 @@ def is_counter(column: Column, *, is_first: bool) -> bool:
     if not is_named:
         return bool(np.mean(steps == 1) > 0.9 and not np.any(steps == 0))
     is_frame = "frame" in column.name.casefold()
-    return is_frame or bool(np.mean((steps >= 0) & (steps <= 2)) > 0.8)
+    return is_frame or bool(np.mean((steps >= 0) & (steps <= 2)) > 0.8 and _rises(column, 0.3))
 
 
 def time_unit_s(column: Column) -> float | None:
@@ -95,7 +94,7 @@ def _steps(column: Column) -> NDArray[np.float64]:
     return np.diff(values[np.isfinite(values)])
 
 
-def _rises(column: Column) -> bool:
+def _rises(column: Column, falls_per_rise: float = 0.05) -> bool:
     steps = _steps(column)
     rising = np.count_nonzero(steps > 0)
-    return bool(rising >= 2 and np.count_nonzero(steps < 0) <= 0.05 * rising)
+    return bool(rising >= 2 and np.count_nonzero(steps < 0) <= falls_per_rise * rising)

@@ -17,12 +17,16 @@ _MUSCLE = re.compile(
     r"|erector|masseter|calf|forearm|muscle"
 )
 _OTHER = re.compile(
-    r"acc[xyz]?|accel\w*|gyr[oxyz]\w*|mag[xyz]?|magnet\w+|xyz|[agfm][xyz]|quat\w*|euler"
-    r"|orientation|force|moment|torque|load|weight|cop|pressure|angle|gonio?\w*|position|velocity"
-    r"|speed|\w*(?<!a)rms\w*|env|\w*envelope|rect|rectified|smooth(ed)?|iemg|mav|arv|mnf|mdf|e[cke]g\w*|eog"
-    r"|eda|gsr|ppg|bvp|resp|respiration|pzt|flow|temp|temperature|batt(ery)?|status|sync|trig"
-    r"|trigger|ttl|digital|switch|button|markers?|events?|labels?|class|gesture|(re)?stimulus"
-    r"|(re)?repetition|trial|subject|borg|rpe|other|rssi|activity|id"
+    r"acc[xyz]?|accel\w*|gyr[oxyz]\w*|mag[xyz]|magnet\w+|xyz|[agfm][xyz]|quat\w*|euler"
+    r"|orientation|force|moment|torque|cop|pressure|angle|gonio?\w*|velocity|speed"
+    r"|\w*(?<!a)rms\w*|env|\w*envelope|rect|rectified|smooth(ed)?|iemg|mav|arv|mnf|mdf"
+    r"|e[cke]g\w*|eog|eda|gsr|ppg|bvp|resp|respiration|pzt|flow|temp|temperature|batt(ery)?"
+    r"|status|sync|trig|trigger|ttl|digital|switch|button|markers?|events?|rssi"
+)
+# Alone these are bookkeeping, but they also turn up in "Trial 2 biceps".
+_DOUBTFUL = re.compile(
+    r"mag|load|weight|position|labels?|class|gesture|(re)?stimulus|(re)?repetition|trial|subject"
+    r"|borg|rpe|other|activity|id"
 )
 _SLOWEST_EMG_HZ = 200
 _PROBE_SAMPLES = 200_000
@@ -35,6 +39,7 @@ class _Role(enum.Enum):
     EMG = enum.auto()
     MUSCLE = enum.auto()
     UNKNOWN = enum.auto()
+    DOUBTFUL = enum.auto()
     OTHER = enum.auto()
 
 
@@ -68,6 +73,7 @@ def mark_emg(channels: Sequence[Channel], sensors: Sequence[str] = ()) -> tuple[
     }
     chosen = [channel for channel in channels if roles[channel] is not _Role.OTHER]
     preferences: tuple[Callable[[Channel], bool], ...] = (
+        lambda channel: roles[channel] is not _Role.DOUBTFUL,
         _is_connected,
         lambda channel: channel.fs >= _SLOWEST_EMG_HZ,
         lambda channel: roles[channel] is not _Role.UNKNOWN or _is_rough(channel),
@@ -90,7 +96,10 @@ def _role(channel: Channel, sensor: str) -> _Role:
             return _Role.OTHER
         if any(_EMG.fullmatch(word) for word in parts):
             return _Role.EMG
-    return _Role.MUSCLE if any(map(_MUSCLE.fullmatch, words(channel.name))) else _Role.UNKNOWN
+    for pattern, role in ((_MUSCLE, _Role.MUSCLE), (_DOUBTFUL, _Role.DOUBTFUL)):
+        if any(map(pattern.fullmatch, words(channel.name))):
+            return role
+    return _Role.UNKNOWN
 
 
 def _is_connected(channel: Channel) -> bool:

@@ -1,7 +1,9 @@
 """MATLAB files of every version."""
 
+import math
 import struct
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,10 @@ from myoshift.formats.binary.variables import as_texts, read_variables
 from myoshift.formats.roles import mark_emg
 
 _HEADER_BYTES = 128
-_COMPRESSED = 15
+_MATRIX, _COMPRESSED = 14, 15
+_ELEMENT_TYPES = frozenset(range(1, 19)) - {8, 10, 11}
+_SPARSE, _OPAQUE, _NUMBER_CLASSES = 5, 17, range(6, 16)
+_COMPLEX_FLAG = 0x800
 _LABCHART = {"data", "datastart", "dataend", "samplerate", "titles"}
 
 
@@ -29,24 +34,61 @@ def read_file(path: Path, fs: float | None) -> Recording:
         with h5py.File(path, "r") as file:
             list_datasets(file, path)
     elif head.startswith(b"MATLAB"):
-        _check_compressed_sizes(path, "<" if head.endswith(b"IM") else ">")
+        _check_structure(path, "<" if head.endswith(b"IM") else ">")
     variables = pymatreader.read_mat(path)
     if variables.keys() >= _LABCHART:
         return _read_labchart(variables)
     return read_variables(variables, fs)
 
 
-def _check_compressed_sizes(path: Path, byte_order: str) -> None:
-    """Each packed variable begins with its unpacked size."""
-    tag = struct.Struct(f"{byte_order}II")
-    start, total = _HEADER_BYTES, 0
-    with path.open("rb") as file:
-        while file.seek(start) and len(head := file.read(1024)) >= tag.size:
-            kind, size = tag.unpack_from(head)
-            if kind == _COMPRESSED:
-                total += tag.unpack(zlib.decompressobj().decompress(head[tag.size :], tag.size))[1]
-            start += tag.size + size
-    limits.check_expansion(path.stat().st_size, total)
+def _check_structure(path: Path, order: str) -> None:
+    """scipy trusts a version 5 file's sizes and types, and may crash or fill memory on bad ones."""
+    data = memoryview(path.read_bytes())
+    unpacked_bytes = 0
+    for kind, body in _elements(data[_HEADER_BYTES:], order):
+        if kind == _COMPRESSED:
+            unpacker = zlib.decompressobj()
+            tag = unpacker.decompress(body, 8)
+            size = struct.unpack(f"{order}II", tag)[1]
+            unpacked_bytes += size
+            limits.check_expansion(len(data), unpacked_bytes)
+            matrix = unpacker.decompress(unpacker.unconsumed_tail, size + 8)
+            _check_matrix(memoryview(matrix), order)
+        elif kind == _MATRIX:
+            _check_matrix(body, order)
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    start = 0
+    while start + 8 <= len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, start)
+        body, step = start + 8, 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+        if kind >> 16:
+            # Up to four bytes of data share the tag.
+            kind, size, body, step = kind & 0xFFFF, kind >> 16, start + 4, 8
+        if kind not in _ELEMENT_TYPES or body + size > min(len(data), start + step):
+            raise ValueError(f"an element of type {kind} and {size:,} bytes does not fit")
+        yield kind, data[body : body + size]
+        start += step
+
+
+def _check_matrix(data: memoryview, order: str) -> None:
+    parts = list(_elements(data, order))
+    if len(parts) < 2:
+        return
+    flags = struct.unpack_from(f"{order}I", parts[0][1])[0]
+    array_class = flags & 0xFF
+    if array_class not in (_SPARSE, _OPAQUE):
+        shape = np.frombuffer(parts[1][1], f"{order}i4").tolist()
+        if not 0 <= math.prod(shape) <= len(data):
+            raise ValueError(f"an array of shape {shape[:4]} has only {len(data):,} bytes")
+    if array_class in _NUMBER_CLASSES:
+        is_whole = len(parts) >= (5 if flags & _COMPLEX_FLAG else 4)
+        if not is_whole or any(kind in (_MATRIX, _COMPRESSED) for kind, _ in parts):
+            raise ValueError("an array lacks its numbers")
+    for kind, body in parts:
+        if kind == _MATRIX:
+            _check_matrix(body, order)
 
 
 def _read_labchart(variables: dict[str, Any]) -> Recording:

@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -41,28 +41,35 @@ class Cells:
 
 def parse_cells(data: bytes, layout: Layout, width: int) -> list[Cells]:
     """Parse ``width`` columns, and one more that takes whatever a row has beyond them."""
-    parts: list[list[Cells]] = [[] for _ in range(width + 1)]
-    rows = 0
+    rows = _count_lines(data, layout.offset)
+    limits.check_size(width, rows * width)
+    # Empty lines under a wide header would take far more memory than the file.
+    limits.check_expansion(len(data), rows * width * 8)
+    values: list[NDArray[Any]] = [np.empty(0, np.int64)] * (width + 1)
+    worded: list[list[Cells]] = [[] for _ in values]
+    start = 0
     for piece in _pieces(data, layout.offset):
-        lines = piece.count(b"\n") + (not piece.endswith(b"\n"))
-        limits.check_size(width, (rows + lines) * width)
-        # Empty lines under a wide header would take far more memory than the file.
-        limits.check_expansion(len(piece), lines * width * 8)
-        frame = _parse_piece(piece, lines, layout.dialect, width + 1)
-        for i, column in enumerate(parts):
-            column.append(_convert(frame[i], rows, layout.dialect, is_clock=i in layout.clocks))
-        rows += lines
-    columns = []
-    while parts:
-        column = parts.pop(0)
-        columns.append(
-            Cells(
-                np.concatenate([part.values for part in column]),
-                np.concatenate([part.text_rows for part in column]),
-                np.concatenate([part.texts for part in column]),
-            )
+        frame = _parse_piece(piece, layout.dialect, width + 1)
+        for i in range(width + 1):
+            part = _convert(frame[i], start, layout.dialect, is_clock=i in layout.clocks)
+            # Filling one array, rather than joining pieces, halves the memory.
+            kind = np.result_type(values[i], part.values)
+            values[i] = values[i].astype(kind, copy=False) if start else np.empty(rows, kind)
+            values[i][start : start + len(frame)] = part.values
+            worded[i].append(replace(part, values=values[i][:0].copy()))
+        start += len(frame)
+    return [
+        Cells(
+            column,
+            np.concatenate([part.text_rows for part in parts]),
+            np.concatenate([part.texts for part in parts]),
         )
-    return columns
+        for column, parts in zip(values, worded, strict=True)
+    ]
+
+
+def _count_lines(data: bytes, start: int = 0) -> int:
+    return data.count(b"\n", start) + (not data.endswith(b"\n"))
 
 
 def _pieces(data: bytes, start: int) -> Iterator[bytes]:
@@ -72,7 +79,7 @@ def _pieces(data: bytes, start: int) -> Iterator[bytes]:
         start = end
 
 
-def _parse_piece(piece: bytes, lines: int, dialect: Dialect, width: int) -> pd.DataFrame:
+def _parse_piece(piece: bytes, dialect: Dialect, width: int) -> pd.DataFrame:
     # pandas takes the surplus of a long first row for an index, so a full row goes first.
     full_row = dialect.separator.join("0" * width).encode() + b"\n"
     try:
@@ -88,13 +95,13 @@ def _parse_piece(piece: bytes, lines: int, dialect: Dialect, width: int) -> pd.D
             low_memory=False,
             encoding_errors="replace",
         )
-        if frame.shape == (lines + 1, width):
+        if b'"' not in piece or len(frame) == _count_lines(piece) + 1:
             return frame.iloc[1:]
     except (ValueError, OverflowError):
         pass
     # A row is too long, or a stray quote has swallowed line ends.
     rows = []
-    for line in piece.decode(errors="replace").split("\n")[:lines]:
+    for line in piece.decode(errors="replace").removesuffix("\n").split("\n"):
         cells = dialect.split(line)
         surplus = " ".join(cells[width - 1 :]).strip()
         rows.append([*cells[: width - 1], *[""] * (width - 1 - len(cells)), surplus])
@@ -105,7 +112,7 @@ def _convert(
     series: "pd.Series[Any]", first_row: int, dialect: Dialect, *, is_clock: bool
 ) -> Cells:
     if series.dtype.kind in "iuf" and not is_clock:
-        return Cells(series.to_numpy(copy=True), np.empty(0, np.int64), np.empty(0, object))
+        return Cells(series.to_numpy(), np.empty(0, np.int64), np.empty(0, object))
     codes, distinct = pd.factorize(series, use_na_sentinel=False)
     texts = np.array(["" if cell != cell else str(cell).strip() for cell in distinct], object)
     values = _parse_clock_times(texts) if is_clock else _parse_numbers(texts, dialect)

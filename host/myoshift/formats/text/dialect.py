@@ -11,7 +11,7 @@ MISSING = frozenset(
 )
 # An optional date, then hours if any, minutes, and seconds with an optional fraction.
 CLOCK_TIME = re.compile(
-    r"\[?(?P<date>\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T_]+)?(?:(\d{1,2}):)?(\d{1,2}):(\d\d)"
+    r"\[?(?P<date>\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T_]+|\d days? )?(?:(\d{1,2}):)?(\d{1,2}):(\d\d)"
     r"(?:[.,:](\d{1,9}))? ?(?:[AaPp][Mm]|Z|UTC|[+-]\d\d:?\d\d)?\]?",
     re.ASCII,
 )

@@ -28,6 +28,7 @@ _INTERVAL = re.compile(
 _RATE_CELL = re.compile(rf"({NUMBER}) ?Hz", re.IGNORECASE)
 _PERIOD_CELL = re.compile(rf"{NUMBER} ?m?s")
 _COMMENT_MARK = re.compile(r"^\s*(?:[#%]+|//)\s*(?=[^\s,;|])")
+_LOWEST_STATED_HZ = 10
 _ROWS_SEARCHED = 8
 _LONGEST_LINE = 2000
 
@@ -119,7 +120,7 @@ def _is_setting(row: list[str], line: str) -> bool:
     if row[0].endswith((":", "=")) or row[0].startswith(("sensor mode:", "sep=", "```", "{")):
         return True
     is_pair = len(filled) == 1 and ("=" in filled[0][1:] or ": " in filled[0])
-    return (bool(row[0]) and is_pair) or (len(filled) <= 3 and bool(_RATE.search(line[:100])))
+    return (bool(row[0]) and is_pair) or (len(filled) <= 3 and bool(_stated_rate(line[:100])))
 
 
 def _is_units(filled: list[str]) -> bool:
@@ -138,26 +139,28 @@ def _refuse_split_decimals(layout: Layout, titles: list[str], number: int) -> No
 
 def _find_rate(layout: Layout) -> float | None:
     """The one rate that the lines above the table state."""
-    rates = set()
-    for whole_line in layout.above:
-        line = whole_line[:_LONGEST_LINE].replace('"', "")
-        if match := _RATE.search(line):
-            value = match["value"]
-            is_kilo = any(
-                (match[at] or "")[:1] in ("k", "K") for at in ("before", "inside", "after")
-            )
-            # "2,048" and "2 048" may be thousands. Better no rate than a wrong one.
-            if match["rest"] or (not is_kilo and re.fullmatch(r"\d\d?[.,]\d{3}", value)):
-                continue
-            value = (
-                value.partition(",")[0]
-                if layout.dialect.separator == "," and ("," in line[: match.start("value")])
-                else value
-            )
-            rates.add(parse_number(value) * (1000 if is_kilo else 1))
-        elif match := _INTERVAL.search(line):
-            period_s = parse_number(match[1] or match[3]) * (seconds_in(match[2] or match[4]) or 0)
-            if period_s:
-                rates.add(float(f"{1 / period_s:.10g}"))
+    lines = (line[:_LONGEST_LINE].replace('"', "") for line in layout.above)
+    rates = {_stated_rate(line) or _stated_interval_rate(line) for line in lines} - {0}
     rate = rates.pop() if len(rates) == 1 else 0
     return rate if 1e-3 < rate < 1e9 else None
+
+
+def _stated_rate(line: str) -> float:
+    """The rate in a line such as ``fs: 1000``, or 0."""
+    if not (match := _RATE.search(line)):
+        return 0
+    value = match["value"]
+    if "," in line[match.start() : match.start("value")]:
+        value = value.partition(",")[0]
+    is_kilo = any((match[at] or "").lower().startswith("k") for at in ("before", "inside", "after"))
+    rate = parse_number(value) * (1000 if is_kilo else 1)
+    # "2,048" and "2 048" may be thousands, and "Fs 1" a foot switch. No rate beats a wrong one.
+    is_doubtful = match["rest"] or (not is_kilo and re.fullmatch(r"\d\d[.,]\d{3}", value))
+    return 0 if is_doubtful or rate < _LOWEST_STATED_HZ else rate
+
+
+def _stated_interval_rate(line: str) -> float:
+    if not (match := _INTERVAL.search(line)):
+        return 0
+    period_s = parse_number(match[1] or match[3]) * (seconds_in(match[2] or match[4]) or 0)
+    return float(f"{1 / period_s:.10g}") if period_s else 0

@@ -70,11 +70,12 @@ def find_layout(data: bytes, first_line: int) -> Layout:
 
 
 def _pick_probe(lines: Sequence[str]) -> list[str]:
-    """Lines with digits, spread over the second half of the head, which lies past any header."""
+    """Lines with digits: most from the end of the head, past any header, and some before it."""
     numbered = list(filter(_DIGIT.search, lines))
     half = numbered[len(numbered) // 2 :] if len(numbered) > 6 else numbered
     wanted = min(max(_PROBE_BYTES * len(half) // (sum(map(len, half)) or 1), 3), _PROBE_LINES)
-    return half[:: -(len(half) // wanted + 1)]
+    last = 2 * wanted // 3
+    return half[-last:] + half[: -last : 3 * len(half) // wanted + 1]
 
 
 def _usual_width(rows: Sequence[list[str]], numeric: frozenset[int]) -> int:

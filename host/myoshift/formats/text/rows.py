@@ -98,8 +98,8 @@ def _sort_columns(
             text, row = cells[i].texts[words[0]], cells[i].text_rows[words[0]]
             if _MARKED_NUMBER.fullmatch(text) and not is_time_name(column.name):
                 raise MyoshiftError(
-                    f"line {line + row:,}, {_title(described, i)}: {text!r} is not written like the "
-                    "other numbers: save all with one decimal mark and no thousands separator"
+                    f"line {line + row:,}, {_title(described, i)}: {text!r} is not written like "
+                    "the other numbers: save all with one decimal mark and no thousands separator"
                 )
             level = "warning: " if is_time_name(column.name) or text[0] in "0123456789-(" else ""
             notices.append(

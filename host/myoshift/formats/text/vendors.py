@@ -166,7 +166,7 @@ def _labchart(layout: Layout, columns: Sequence[Column]) -> bool:
     for i, (column, title) in enumerate(zip(columns[leading:], titles, strict=False)):
         unit, span = ([*rows.get(key, [])[i : i + 1], ""][0] for key in ("unitname=", "range="))
         column.name = title
-        column.unit = span.partition(" ")[2] if unit in ("", "*") else unit
+        column.unit = span.partition(" ")[2] if unit == "*" or "unitname=" not in rows else unit
     return True
 
 
