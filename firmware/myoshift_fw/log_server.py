@@ -25,7 +25,8 @@ def answer(kind: int, payload: bytes) -> bytes:
         raise ValueError("there is no such log")
     with open(_path(name), "rb") as file:
         file.seek(min(offset, 1 << 29))
-        return file.read(min(length, messages.MAX_READ_LOG_BYTES))
+        part: bytes = file.read(min(length, messages.MAX_READ_LOG_BYTES))
+    return part
 
 
 def _names() -> "list[str]":

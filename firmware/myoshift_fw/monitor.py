@@ -27,6 +27,10 @@ _PAUSE_S = 10
 
 
 class Monitor:
+    _alert: int
+    _learnt: int
+    _threshold: float
+
     def __init__(self, hop_s: float, alert_pct: int) -> None:
         self._alert_pct = alert_pct
         self._clear_pct = 0.7 * alert_pct

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from myoshift_fw.kernels.viper import ptr16, ptr32
 
 _BIAS = const(1 << 28)
-_ONE = const(1 << 17)
 _LOW = const((1 << 14) - 1)
 
 
@@ -91,8 +90,8 @@ def load(
 def transform(x: int, y: int, data: ptr32, shears: ptr32, size: int):
     """FFT of size / 2 complex points in place, by radix 4, leaving them in bit-reversed order.
 
-    shears holds tan(a / 2) and sin(a), as (1 + value) * 2^17, for each a = 2 pi k / size below pi.
-    From pi / 2 on it holds those of a - pi, and the point is negated.
+    shears holds tan(a / 2) and sin(a), times 2^17, for each a = 2 pi k / size up to pi / 2.
+    A larger angle is taken as a - pi, with the point negated.
     """
     end = int(data) + 4 * size
     block = half_turn = 4 * size  # bytes, as are leg, offset and the angles
@@ -102,16 +101,27 @@ def transform(x: int, y: int, data: ptr32, shears: ptr32, size: int):
         offset = angle = 0
         while offset < leg:
             a = ptr32(int(shears) + angle)
-            tan1 = a[0] - _ONE
-            sin1 = a[1] - _ONE
-            a = ptr32(int(a) + angle)
-            tan2 = a[0] - _ONE
-            sin2 = a[1] - _ONE
-            a = ptr32(((half_turn - 1) & angle * 3) + int(shears))
-            tan3 = a[0] - _ONE
-            sin3 = a[1] - _ONE
-            sign2 = 1 if angle * 4 < half_turn else -1
-            sign3 = 1 if angle * 6 < half_turn else -1
+            tan1 = a[0]
+            sin1 = a[1]
+            x = angle * 2
+            sign2 = 1
+            if x * 2 > half_turn:
+                x = half_turn - x
+                sign2 = -1
+            a = ptr32(int(shears) + x)
+            tan2 = a[0] * sign2
+            sin2 = a[1] * sign2
+            x = angle * 3
+            sign3 = y = 1
+            if x * 2 > half_turn:
+                x -= half_turn
+                sign3 = -1
+                if x < 0:
+                    x = 0 - x
+                    y = -1
+            a = ptr32(int(shears) + x)
+            tan3 = a[0] * y
+            sin3 = a[1] * y
             a = ptr32(int(data) + offset)
             while int(a) < end:
                 y = leg
@@ -213,8 +223,8 @@ def untangle(x: int, y: int, data: ptr32, shears: ptr32, size: int, places: ptr1
         even_im = (x - y >> 1) + _BIAS
         x = (x + y >> 1) - _BIAS
         y = odd_im
-        tan = shears[0] - _ONE
-        sin = shears[1] - _ONE
+        tan = shears[0]
+        sin = shears[1]
         x += ((y & _LOW) * tan >> 14) + (y >> 14) * tan >> 3
         y -= ((x & _LOW) * sin >> 14) + (x >> 14) * sin >> 3
         x += ((y & _LOW) * tan >> 14) + (y >> 14) * tan >> 3

@@ -46,7 +46,8 @@ def bridge(power: ptr32, gaps: ptr16, length: int):
     """Fill each gap with the mean of the two bins on either side."""
     i = fraction = 0
     while i < length:
-        k, stop = gaps[i], gaps[i + 1]
+        k = gaps[i]
+        stop = gaps[i + 1]
         twice = (power[k - 2] + power[k - 1] >> 1) + (power[stop] + power[stop + 1] + 1 >> 1)
         while k < stop:
             fraction = (fraction & 1) + twice

@@ -28,11 +28,11 @@ class IntegerKernel(Kernel):
         size = self._size
         half = size // 2
         self._bits = _bit_length(half)
-        self._shears = array("i", bytearray(4 * size))
-        for index in range(half):
-            angle = 2 * math.pi * (index if index < half // 2 else index - half) / size
-            self._shears[2 * index] = round(_SHEAR_ONE * math.tan(angle / 2)) + _SHEAR_ONE
-            self._shears[2 * index + 1] = round(_SHEAR_ONE * math.sin(angle)) + _SHEAR_ONE
+        self._shears = array("i", bytearray(2 * size + 8))
+        for index in range(half // 2 + 1):
+            angle = math.pi * index / half
+            self._shears[2 * index] = round(_SHEAR_ONE * math.tan(angle / 2))
+            self._shears[2 * index + 1] = round(_SHEAR_ONE * math.sin(angle))
         # Where the FFT leaves each bin: its number with the bits reversed, in bytes.
         self._places = array("H", bytearray(2 * (half + 1)))
         for index in range(1, half):

@@ -53,8 +53,8 @@ class Mains:
         self._stride = max(1, (overlap + 1) // 2)
         self._wait = 0
         self._looks = 0
-        # Running means, as shares of the band: the line, its flanks, its lobe, the lobe's moment.
-        self._means = {50: (0.0, 0.0, 0.0, 0.0), 60: (0.0, 0.0, 0.0, 0.0)}
+        # For each mains, running shares of the band: its line, flanks, lobe and the lobe's moment.
+        self._means = array("f", bytearray(32))
 
     def observe(self, power: "Any", total: float, gaps: "dict[int, Any]", bin_hz: float) -> None:
         """Weigh one more spectrum, and update hz."""
@@ -69,7 +69,8 @@ class Mains:
         needed = 1.7 + (22 + 130 / (looks * looks)) / looks
         chosen = 0
         strongest = _LEAST_SHARE
-        for hz in (50, 60):
+        means = self._means
+        for hz, at in ((50, 0), (60, 4)):
             if not gaps[hz]:
                 continue
             first, stop = gaps[hz][0], gaps[hz][1]
@@ -79,12 +80,10 @@ class Mains:
                 inside += power[k]
                 below += inside
             beside = power[first - 2] + power[first - 1] + power[stop] + power[stop + 1]
-            line, flanks, lobe, moment = self._means[hz]
-            line = old * line + new * power[round(centre)]
-            flanks = old * flanks + new * beside / 4
-            lobe = old * lobe + new * inside
-            moment = old * moment + new * (inside * (stop - centre) - below)
-            self._means[hz] = (line, flanks, lobe, moment)
+            line = means[at] = old * means[at] + new * power[round(centre)]
+            flanks = means[at + 1] = old * means[at + 1] + new * beside / 4
+            lobe = means[at + 2] = old * means[at + 2] + new * inside
+            moment = means[at + 3] = old * means[at + 3] + new * (inside * (stop - centre) - below)
             if (
                 line > strongest
                 and line > flanks * (_RELEASE_RATIO if hz == self.hz else needed)
