@@ -1,7 +1,7 @@
 """A run of windows small enough to stay in the CPU's cache, with one spectrum each."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from myoshift.spectra.estimators import periodogram, welch
 from myoshift.spectra.plan import WindowPlan
 from myoshift.spectra.wavelet import wavelet
 
-_BATCH_VALUES = 1 << 16
+_BATCH_VALUES = 1 << 17
 # These spend their time on many short arrays, so they gain from longer batches.
-_LONGER_BATCHES = {"burg": 4, "capon": 4}
+_LONGER_BATCHES = {"burg": 2, "capon": 2}
 
 
 class Batch:
@@ -49,10 +49,15 @@ class Batch:
 
     def moment(self, order: int) -> Floats:
         """Σ fᵏ·P over the band. A negative order leaves out the bin at 0 Hz."""
-        frequency_hz = self.plan.frequency_hz
-        if order < 0:
-            frequency_hz = np.where(frequency_hz > 0, frequency_hz, np.inf)
-        return self.density @ (frequency_hz**order * self.plan.bin_hz)
+        return self.density @ _moment_weights(self.plan, order)
+
+
+@lru_cache(maxsize=8)
+def _moment_weights(plan: WindowPlan, order: int) -> Floats:
+    frequency_hz = plan.frequency_hz
+    if order < 0:
+        frequency_hz = np.where(frequency_hz > 0, frequency_hz, np.inf)
+    return frequency_hz**order * plan.bin_hz
 
 
 def batches(samples: Floats, plan: WindowPlan, estimator: str) -> Iterator[Batch]:

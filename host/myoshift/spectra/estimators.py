@@ -34,7 +34,8 @@ def plan_for(estimator: str, plan: WindowPlan) -> WindowPlan:
 def periodogram(frames: Floats, plan: WindowPlan) -> Floats:
     """Taper, pad and transform each row. The rows may be shorter than the plan's window."""
     length = frames.shape[1]
-    padded = np.zeros((len(frames), plan.nfft))
+    padded = np.empty((len(frames), plan.nfft))
+    padded[:, length:] = 0
     np.multiply(frames, _density_weights(plan.taper, length, plan.fs), out=padded[:, :length])
     spectrum = np.fft.rfft(padded)
     # Flat passes over every bin are quicker than passes over the band, row by row.

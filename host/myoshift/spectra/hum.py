@@ -176,6 +176,5 @@ def _track_offset(baseband: Phasors, block_s: float, harmonic: int) -> Floats:
     offsets_hz = np.linspace(-_MAX_OFFSET_HZ, _MAX_OFFSET_HZ, 501)
     probes = np.exp(-2j * np.pi * harmonic * block_s * np.outer(np.arange(length), offsets_hz))
     match = np.abs(sliding_window_view(baseband, length)[starts] @ probes)
-    return np.interp(
-        np.arange(len(baseband)), starts + length / 2, offsets_hz[match.argmax(axis=1)]
-    )
+    best_hz = offsets_hz[match.argmax(axis=1)]
+    return np.asarray(np.interp(np.arange(len(baseband)), starts + length / 2, best_hz))
