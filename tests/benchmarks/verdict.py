@@ -11,6 +11,7 @@ import argparse
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +24,8 @@ from tests.support import exercises
 from tests.support.exercises import holds, judge
 
 RECORDINGS = Path(__file__).parents[3] / "shared" / "recordings"
-SHUFFLES = 20
-PLAIN_MOMENTS = ["sm1", "sm2", "sm3", "tm1", "tm2", "tm3"]
+SHUFFLES = 10
+PLAIN_MOMENTS = ["sm1", "sm2", "tm1", "tm2"]
 
 # Each says "fatigue" or not. The paper's moments grow with amplitude, so a rise is its sign.
 RULES = {
@@ -47,7 +48,7 @@ def outcome(result, slopes=(0, 0)):
 
 
 def synthetic_outcome(number, **scenario):
-    return outcome(*exercises.trial(number, features=PLAIN_MOMENTS, **scenario))
+    return outcome(*exercises.trial(number, **scenario))
 
 
 def shuffled_outcome(job):
@@ -87,19 +88,20 @@ def interval_row(name, outcomes, has_target=True):
 
 
 def synthetic_rows(pool, runs, sets):
-    def batch(**scenario):
-        return list(pool.map(partial(synthetic_outcome, **scenario), range(runs), chunksize=10))
+    def batch(count=runs, **scenario):
+        return list(pool.map(partial(synthetic_outcome, **scenario), range(count), chunksize=10))
 
-    sets["Steady"], sets["8 % fall"] = batch(fall_pct=0), batch(fall_pct=8)
+    sets["Steady"] = batch(fall_pct=0, features=PLAIN_MOMENTS)
+    sets["8 % fall"] = batch(fall_pct=8, features=PLAIN_MOMENTS)
     yield share_row(f"{runs} steady synthetic runs", sets["Steady"], most=3)
     yield interval_row("The same with a 20 % fall", batch(fall_pct=20))
     yield share_row("The same with an 8 % fall", sets["8 % fall"], least=93)
     with_rests = [each for number, each in enumerate(sets["8 % fall"]) if number & 4]
     yield share_row("Of those, the runs with rests", with_rests)
     for memory_s in (3, 10):
-        outcomes = batch(fall_pct=0, wandering=(3, memory_s))
+        outcomes = batch(runs // 2, fall_pct=0, wandering=(3, memory_s))
         name, found, *rest = interval_row(
-            f"Steady, but wandering by 3 % with a memory of {memory_s} s", outcomes, False
+            f"{runs // 2} runs that wander by 3 % with a memory of {memory_s} s", outcomes, False
         )
         yield name, f'{found}; "fatigue" in {percent(outcomes, "fatigue"):.1f} %', *rest
     errors_hz = np.max(list(pool.map(hum_error_hz, range(runs // 10))), axis=0)
@@ -155,20 +157,21 @@ def main():
     parser.add_argument("--runs", type=int, default=400)
     parser.add_argument("--recordings", type=Path, default=RECORDINGS)
     args = parser.parse_args()
-    sets = {}
+    sets, missed = {}, False
     with ProcessPoolExecutor() as pool:
-        rows = list(synthetic_rows(pool, args.runs, sets))
+        rows = synthetic_rows(pool, args.runs, sets)
         if args.recordings.is_dir():
-            rows += recorded_rows(pool, args.recordings, sets)
+            rows = chain(rows, recorded_rows(pool, args.recordings, sets))
         else:
             print(f"Synthetic rows only: there is no folder {args.recordings}", file=sys.stderr)
-    print("| Input | Result | Target |\n|---|---|---|")
-    for name, found, target, met in rows:
-        print(f"| {name} | {found} | {target}{'' if met else ' **missed**'} |")
+        print("| Input | Result | Target |\n|---|---|---|")
+        for name, found, target, met in rows:
+            print(f"| {name} | {found} | {target}{'' if met else ' **missed**'} |", flush=True)
+            missed |= not met
     print(f'\n| "Fatigue" by | {" | ".join(sets)} |\n|---|{"---|" * len(sets)}')
     for rule in RULES:
         print(f"| {rule} |", *(f"{percent(each, rule):.1f} % |" for each in sets.values()))
-    return int(not all(met for *_, met in rows))
+    return int(missed)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from rich import box
@@ -16,6 +17,7 @@ from myoshift.views.console import plain, results
 _STYLES = {"fatigue": "bold red", "no-fatigue": "bold green", "inconclusive": "bold yellow"}
 _ROW_NAMES = {"auto": "contraction", "epochs": "epoch", "markers": "marked span"}
 _MAX_CHANNELS_ABREAST = 3
+_MAX_NAME_WIDTH = 18
 
 
 def print_verdict(analysis: Analysis, *, contractions: bool = False) -> None:
@@ -32,24 +34,35 @@ def print_verdict(analysis: Analysis, *, contractions: bool = False) -> None:
 
 
 def print_summary(rows: Sequence[dict[str, Any]]) -> None:
-    """Print the rows of `summary_rows`, one a channel, for several files."""
-    table = _table(["file", "channel", "verdict"], ["MNF Hz", "change %", "95 % interval"])
-    table.add_column("flags", overflow="fold")
-    table.columns[2].no_wrap = True
-    previous = None
-    for row in rows:
-        interval = (row["mnf_change_low_pct"], row["mnf_change_high_pct"])
-        table.add_row(
-            plain(row["file"]) if row["file"] != previous else "",
-            plain(row["channel"]),
-            Text(row["verdict"], _STYLES.get(row["verdict"], "bold magenta")),
-            _number(row["mnf_initial_hz"], ".0f"),
-            _number(row["mnf_change_pct"], "+.1f"),
-            _interval(interval),
-            row["flags"],
-        )
-        previous = row["file"]
-    results().print(table)
+    """Print the rows of `summary_rows`. A path has a line of its own, so that it never folds."""
+    console = results()
+    name_width = min(max(len("channel"), *(len(row["channel"]) for row in rows)), _MAX_NAME_WIDTH)
+
+    def print_line(*cells: RenderableType, style: str = "") -> None:
+        line = Table.grid(padding=(0, 1, 0, 0))
+        for width in (1, name_width, len("inconclusive")):
+            line.add_column(width=width, overflow="fold")
+        for width in (6, 8, 14):
+            line.add_column(width=width, justify="right")
+        line.add_column(overflow="fold")
+        line.add_row("", *cells, style=style)
+        console.print(line)
+
+    print_line("channel", "verdict", "MNF Hz", "change %", "95 % interval", "flags", style="bold")
+    for path, channels in groupby(rows, key=lambda row: row["file"]):
+        console.print(plain(path), style="cyan", soft_wrap=True)
+        for row in channels:
+            numbers = (
+                _number(row["mnf_initial_hz"], ".0f"),
+                _number(row["mnf_change_pct"], "+.1f"),
+                _interval((row["mnf_change_low_pct"], row["mnf_change_high_pct"])),
+            )
+            print_line(
+                plain(row["channel"]),
+                Text(row["verdict"], _STYLES.get(row["verdict"], "bold magenta")),
+                *(("-",) * len(numbers) if row["pattern"] == "unclear" else numbers),
+                row["flags"],
+            )
 
 
 def _print_channel(console: Console, channel: ChannelAnalysis, contractions: bool) -> None:

@@ -53,6 +53,9 @@ def check_signal(
         if screening.has_samples:
             flags += _clipping(screening, working)
         flags += _weakness(screening, activity, working)
+    elif not activity.runs and (live := screening["power"] > 0).any():
+        # Heartbeats are too brief to pass for contractions, so look at the loudest windows.
+        flags += _not_emg(screening, screening["power"] >= np.median(screening["power"][live]))
     if "not-raw-emg" not in (flag.name for flag in flags):
         flags += _movement(screening, activity, working)
     if segments.left_out:

@@ -106,6 +106,6 @@ def _margins(lever_s: Floats, residuals: Floats, weights: Floats, readers: Float
 
 def _mixture_margin(errors: Floats, chances: Floats, freedom: int) -> float:
     """The 97.5 % point of a mixture of Student distributions with these standard errors."""
-    tried = special.stdtrit(freedom, 0.975) * np.geomspace(errors.min(), errors.max(), 40)
+    tried = special.stdtrit(freedom, 0.975) * np.geomspace(errors.min(), errors.max(), 20)
     below = special.stdtr(freedom, tried[:, np.newaxis] / errors) @ chances / chances.sum()
     return float(np.interp(0.975, below, tried))
