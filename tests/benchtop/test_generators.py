@@ -127,7 +127,7 @@ def test_the_output_goes_off_when_the_command_is_terminated(board, rigol, wire):
 
 @pytest.mark.parametrize(
     "identity",
-    ["RIGOL TECHNOLOGIES,DS1054Z,1,1", "RIGOL TECHNOLOGIES,DG852 Pro,1,1", "", "Agilent"],
+    [*(f"RIGOL TECHNOLOGIES,{m},1,1" for m in ("DS1054Z", "DG852 Pro", "DG1022")), "", "Agilent"],
 )
 def test_an_unknown_instrument_is_asked_its_name_and_nothing_else(rigol, identity):
     rigol.identity, lines = identity, []
@@ -140,6 +140,13 @@ def test_an_unknown_instrument_is_asked_its_name_and_nothing_else(rigol, identit
 def test_a_rigol_whose_upload_is_unknown_plays_only_sines(rigol):
     rigol.identity = "Rigol Technologies,DG822,1,1"
     with open_scpi(rigol.resource, "@py") as generator:
+        assert not generator.plays_emg
+
+
+@pytest.mark.parametrize("instrument", ["siglent"], indirect=True)
+def test_a_siglent_with_numbered_slots_plays_only_sines(instrument):
+    instrument.identity = "*IDN SDG,SDG1025,1,1"
+    with open_scpi(instrument.resource, "@py") as generator:
         assert not generator.plays_emg
 
 

@@ -27,10 +27,9 @@ def _driver(maker: str, model: str, adapter: Any) -> Any:
 class Dialect(ABC):
     """One family of generators, behind a PyMeasure adapter. Levels are peak to peak, unloaded."""
 
-    plays_emg = True
-
-    def __init__(self, adapter: Any) -> None:
+    def __init__(self, adapter: Any, *, plays_emg: bool = True) -> None:
         self._adapter = adapter
+        self.plays_emg = plays_emg
 
     @abstractmethod
     def expect_no_load(self) -> None:
@@ -67,8 +66,7 @@ class Rigol(Dialect):
     """DG800, DG900, DG1000Z, DG2000 and DG4000. Only the DG1000Z's upload is known."""
 
     def __init__(self, adapter: Any, *, plays_emg: bool) -> None:
-        super().__init__(adapter)
-        self.plays_emg = plays_emg
+        super().__init__(adapter, plays_emg=plays_emg)
         self._driver = _driver("rigol", "DG800", adapter)
 
     def expect_no_load(self) -> None:
@@ -148,7 +146,10 @@ class Keysight33200(Keysight):
 
 
 class Siglent(Dialect):
-    """SDG. It has no error queue to rely on, so each setting is read back."""
+    """SDG. It has no error queue to rely on, so each setting is read back.
+
+    Only the X models' upload is known: older ones take 14 bits into numbered slots.
+    """
 
     def expect_no_load(self) -> None:
         self._adapter.write("C1:OUTP LOAD,HZ")
@@ -164,8 +165,12 @@ class Siglent(Dialect):
         codes[codes >> 8 == 0x0A] = np.where(codes[codes >> 8 == 0x0A] < 0x0A80, 0x09FF, 0x0B00)
         codes[codes & 0xFF == 0x0A] += 1
         ending = b"\n" if self._adapter.connection.resource_class == "SOCKET" else b""
-        header = f"C1:WVDT WVNM,{_WAVEFORM_NAME},WAVEDATA,".encode()
-        self._adapter.write_bytes(header + codes.tobytes() + ending)
+        # Siglent's examples send every field, and some models hang on a shorter header.
+        header = (
+            f"C1:WVDT WVNM,{_WAVEFORM_NAME},FREQ,{_REPEAT_HZ:g},AMPL,{volts:.4f},"
+            "OFST,0,PHASE,0,WAVEDATA,"
+        )
+        self._adapter.write_bytes(header.encode() + codes.tobytes() + ending)
         self.confirm()
         self._adapter.write(f"C1:ARWV NAME,{_WAVEFORM_NAME}")
         if _WAVEFORM_NAME not in self._ask("C1:ARWV?"):
@@ -198,10 +203,11 @@ class Siglent(Dialect):
 def dialect_for(identity: str, adapter: Any) -> Dialect:
     """The dialect of the instrument whose answer to ``*IDN?`` is ``identity``."""
     maker, model, *_ = (field.strip() for field in f"{identity.upper()},".split(","))
-    if "RIGOL" in maker and model.startswith("DG") and "PRO" not in model:
+    # The Pro models, and the DG1000 without a Z, have other commands.
+    if "RIGOL" in maker and re.match(r"DG(?!1\d{3}(?!Z)|.*PRO)", model):
         return Rigol(adapter, plays_emg=bool(re.fullmatch(r"DG1\d{3}Z", model)))
     if model.startswith("SDG"):
-        return Siglent(adapter)
+        return Siglent(adapter, plays_emg="X" in model)
     if re.match("AGILENT|KEYSIGHT", maker) and re.match("33[256]", model):
         return Keysight33200(adapter) if model.startswith("332") else Keysight33500(adapter)
     raise MyoshiftError(

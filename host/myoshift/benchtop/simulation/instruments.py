@@ -131,12 +131,16 @@ class Siglent(Instrument):
             r"C1:OUTP LOAD,(HZ|50)": lambda load: self._set(unloaded=load == "HZ"),
             r"C1:BSWV\?": self._describe,
             rf"C1:BSWV WVTP,(SINE|ARB),FRQ,{_NUMBER},AMP,{_NUMBER},OFST,{_NUMBER}": self._wave,
-            r"C1:WVDT WVNM,(\w+),WAVEDATA,(.*)": lambda name, data: self._store(
-                name, np.frombuffer(data.encode("latin-1"), "<i2") / 32768, 16384
-            ),
+            (
+                rf"C1:WVDT WVNM,(\w+),FREQ,{_NUMBER},AMPL,{_NUMBER},OFST,0,PHASE,0,WAVEDATA,(.*)"
+            ): self._upload,
             r"C1:ARWV NAME,(\w+)": self._choose,
             r"C1:ARWV\?": lambda: f"C1:ARWV NAME,{self._chosen}.bin",
         }
+
+    def _upload(self, name: str, hz: str, volts: str, data: str) -> None:
+        self._store(name, np.frombuffer(data.encode("latin-1"), "<i2") / 32768, 16384)
+        self._set(hz=float(hz), volts=float(volts))
 
     def _wave(self, shape: str, hz: str, volts: str, offset: str) -> None:
         cycle = self._stored[self._chosen] if shape == "ARB" else None
