@@ -1,5 +1,6 @@
 """Each file is made by a library other than the one that reads it, or by hand from its spec."""
 
+import re
 import struct
 import wave
 
@@ -262,6 +263,25 @@ def test_labchart_mat_is_not_one_long_channel(tmp_path, noise):
     variables |= {"samplerate": [[2000], [2000]], "titles": ["a", "b"]}
     savemat(tmp_path / "x.mat", {**variables, "unittext": "V", "unittextmap": [[1], [1]]})
     np.testing.assert_array_equal(table_of(read_all(tmp_path / "x.mat")), noise)
+
+
+def test_labchart_mat_may_keep_whole_numbers_in_small_types(tmp_path):
+    counts = np.tile(np.array([30000, -200], np.int16), 100)
+    variables = {"data": counts, "datastart": np.uint8(1), "dataend": np.uint8(200), "titles": "a"}
+    variables |= {"samplerate": np.uint8(200), "scaleoffset": np.int16(5000), "scaleunits": 2.0}
+    savemat(tmp_path / "x.mat", variables)
+    assert list(read_all(tmp_path / "x.mat").channels[0].samples[:2]) == [70000, 9600]
+
+
+def test_c3d_events_beyond_those_used_are_no_markers(tmp_path, noise):
+    path = tmp_path / "x.c3d"
+    write_c3d(path, noise)
+    # A parameter's name, the offset of the next, its type, no dimensions, and its value.
+    data, count = re.subn(rb"(USED..\x02\x00)\x02\x00", b"\\1\x01\x00", path.read_bytes())
+    assert count == 2
+    analog = path.read_bytes().index(b"FORCE_PLATFORM")
+    path.write_bytes(path.read_bytes()[:analog] + data[analog:])
+    assert [each.text for each in read_all(path).markers] == ["Left Foot Strike"]
 
 
 def test_an_empty_hdf5_dataset_of_vast_size_is_refused(tmp_path):

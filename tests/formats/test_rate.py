@@ -170,3 +170,13 @@ def test_fs_wins_and_is_warned_of_if_it_disagrees(load, fs, is_warned):
 def test_an_impossible_fs_is_refused(load, fs):
     with pytest.raises(MyoshiftError, match="positive number"):
         load("1\n2\n3\n", fs=fs)
+
+
+def test_stamps_in_days_are_not_taken_for_seconds(load):
+    with pytest.raises(MyoshiftError, match="if it is days, the rate is 1000 Hz"):
+        load(lines("time", [f"{i / 86_400_000:.14f}" for i in range(3000)]))
+
+
+def test_microseconds_with_a_thousands_separator_give_no_rate(load):
+    with pytest.raises(MyoshiftError, match="would mean 2,000,000 Hz"):
+        load(lines("time_us", [f"{i / 2:.3f}" for i in range(2, 1900)]))

@@ -64,3 +64,12 @@ def test_labchart_comments_become_markers(recordings):
     first = read(recordings / "labchart/labchart_file.example.txt").markers[0]
     # The comment stands at 2.43 s of a block whose first sample is at 0.5 s.
     assert (first.time_s, first.text) == (pytest.approx(1.93), "INSPI")
+
+
+def test_an_acq_file_cut_off_keeps_its_beginning_and_warns(recordings, load):
+    path = recordings / "biopac/r42_test.acq"
+    cut = load(path.read_bytes()[:-20_001], name="cut.acq")
+    for part, whole in zip(cut.channels, read_all(path).channels, strict=True):
+        assert 5000 < len(part) < len(whole)
+        assert list(part.samples) == list(whole.samples[: len(part)])
+    assert "cut off" in cut.notices[1]

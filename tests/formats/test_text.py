@@ -67,6 +67,8 @@ RESAVINGS = {
     "colours": lambda text: text.replace("biceps", "\x1b[32mbiceps\x1b[0m"),
     "totals": lambda text: text + "\nMean,0.01,0.02\n",
     "text column": each_line(lambda line: line + ",left"),
+    "each line in one cell": each_line(lambda line: f'"{line}"'),
+    "each line in the first of three cells": each_line(lambda line: line + ";;"),
     "row numbers": lambda text: "".join(
         f"{i - 1 if i else ''},{line}\n" for i, line in enumerate(text.splitlines())
     ),
@@ -82,7 +84,7 @@ def test_a_resaved_table_reads_as_the_clean_one(load, clean, noise, change):
 
 
 @pytest.mark.parametrize("line", [2, 3, 4, 800])
-@pytest.mark.parametrize("cell", ["", "NaN", "#N/A", "inf", "about 3", '"1'])
+@pytest.mark.parametrize("cell", ["", "NaN", "#N/A", "#WERT!", "inf", "about 3", '"1'])
 def test_a_bad_cell_is_a_gap_and_nothing_moves(load, clean, noise, line, cell):
     lines = clean.splitlines()
     lines[line - 1] = lines[line - 1].rpartition(",")[0] + "," + cell
@@ -111,6 +113,8 @@ def test_a_bad_cell_is_named_by_line_and_column(load, clean):
         (lambda text: gzip.compress(b"0\n" * 40_000_000, 6), "expand past the limit"),
         (lambda text: gzip.compress(text.encode())[:-8] + b"12345678", "gzip data is damaged"),
         (lambda text: text.replace("biceps,triceps", "mnf_hz,mdf_hz"), "table of windows"),
+        (lambda text: text.replace("time_s,biceps,triceps", "rms1,mnf1,mdf1"), "myoshift record"),
+        (lambda text: bytes(5 * limits.LINE_BYTES), "megabytes of zeros"),
     ],
 )
 def test_what_cannot_be_read_gets_one_line_with_the_cause(load, clean, change, cause):
@@ -130,6 +134,34 @@ def test_thousands_are_not_read_as_decimals(load, noise, mark):
     rows = [f"{1000 + int(50 * a):,};5".replace(",", mark) for a in noise[:, 0]]
     with pytest.raises(MyoshiftError, match=r"line 1, column 1: 1.017 .* thousands separators"):
         load(rows, fs=1000)
+
+
+def test_thousands_are_seen_in_a_signal_that_seldom_dips_below_1000(load, noise):
+    rows = [f"{1130 + int(50 * a):,};5".replace(",", ".") for a in noise[:, 0]]
+    with pytest.raises(MyoshiftError, match="thousands separators"):
+        load(rows, fs=1000)
+
+
+def test_a_space_between_thousands_never_parts_columns(load, noise):
+    counts = (2048 + 50 * noise).astype(int)
+    text = "".join(f"{a:_};{b:_}\n" for a, b in counts)
+    np.testing.assert_array_equal(table_of(load(text.replace("_", "\u202f"), fs=1000)), counts)
+    with pytest.raises(MyoshiftError, match="line"):
+        load(text.replace("_", " "), fs=1000)
+
+
+@pytest.mark.parametrize("names", [("biceps", "triceps"), (1, 2)])
+def test_channels_in_alternate_rows_are_not_one_signal(load, noise, names):
+    rows = (f"{names[i % 2]},{x}" for i, x in enumerate(noise.ravel()))
+    with pytest.raises(MyoshiftError, match="2 channels in turn"):
+        load(["channel,value", *rows], fs=1000)
+
+
+def test_samples_between_other_lines_are_not_a_header(load, noise):
+    lines = [f"{a},{b}" for a, b in noise]
+    lines[1:100:2] = ["waiting,for,sensor"] * 50
+    with pytest.raises(MyoshiftError, match="line 2 reads 'waiting"):
+        load(lines, fs=1000)
 
 
 def test_two_decimal_marks_in_one_table_are_refused(load, noise):
@@ -177,6 +209,37 @@ def test_a_serial_log_loses_only_its_cut_lines(load, noise, line, first, last):
     table = table_of(load(text, fs=1000))
     np.testing.assert_array_equal(table, counts[:, : table.shape[1]])
     assert table.shape[1] == line.count("{")
+
+
+@pytest.mark.parametrize(
+    ("line", "names"),
+    [
+        ("({a}, {b})", ["ch1", "ch2"]),
+        ("[{a}, {b}]", ["ch1", "ch2"]),
+        ("b'{a},{b}\\r\\n'", ["ch1", "ch2"]),
+        ('{{"left": {a}, "right": {b}}}', ["left", "right"]),
+        ("left arm = {a} mV\tright arm = {b} mV", ["left arm", "right arm"]),
+        (">emg:{a},{b}", ["emg", "emg 2"]),
+        ("[2024-05-01 12:00:{t:06.3f}] {a},{b}", ["ch1", "ch2"]),
+        ("12:00:{t:06.3f} > {a} {b}", ["ch1", "ch2"]),
+        ("12:00:{t:06.3f}\t{a},{b}", ["ch1", "ch2"]),
+    ],
+)
+@pytest.mark.parametrize("above", [[], ["rst:0x1 (POWERON_RESET),boot:0x13"], [">>> run(1, 2)"]])
+def test_what_programs_print_reads_as_a_table(load, noise, line, names, above):
+    counts = (512 + 20 * noise).astype(int)
+    rows = [line.format(t=i / 1000, a=a, b=b) for i, (a, b) in enumerate(counts)]
+    recording = load(above + rows, fs=None if "{t" in line else 1000)
+    assert [(each.name, each.fs) for each in recording.channels] == [(n, 1000) for n in names]
+    np.testing.assert_array_equal(table_of(recording), counts)
+
+
+def test_a_garbled_reading_is_a_gap_and_a_message_is_none(load, noise):
+    rows = [f"a:{a},b:{b}" for a, b in noise]
+    rows[600] = "a:0.5b:0"
+    rows.insert(900, "battery at 80 percent")
+    first = load(rows, fs=1000).channels[0]
+    assert (len(first), first.gaps) == (1500, ((600, 601),))
 
 
 def test_two_lines_run_together_are_a_gap(load, noise):

@@ -5,6 +5,8 @@ import json
 import numpy as np
 import pytest
 
+from myoshift import MyoshiftError
+
 
 def emg_of(recording):
     return [(each.name, each.unit, each.fs) for each in recording.channels if each.is_emg]
@@ -136,3 +138,19 @@ def test_arduino_monitor_with_time_stamps(load):
     (channel,) = load(rows).channels
     assert (channel.name, channel.fs) == ("EMG", 500)
     np.testing.assert_array_equal(channel.samples, counts)
+
+
+def test_a_vicon_rate_with_a_thousands_separator_is_not_2_hz(load, noise):
+    lines = ["Devices", "2.000", "Frame;Sub Frame;VL", ";;V"]
+    lines += [f"{i // 20 + 1};{i % 20};{a}".replace(".", ",") for i, a in enumerate(noise[:, 0])]
+    with pytest.raises(MyoshiftError, match="--fs"):
+        load(lines)
+
+
+@pytest.mark.parametrize("has_times", [True, False])
+def test_a_labchart_channel_that_is_off_shifts_no_title(load, noise, has_times):
+    lines = ["Interval=\t0.001 s", "ChannelTitle=\tEMG\tSpare", "Range=\t5 mV\t10 V"]
+    lines += [f"{i / 1000}\t" * has_times + f"{a}\tNaN" for i, a in enumerate(noise[:, 0])]
+    recording = load(lines)
+    assert emg_of(recording) == [("EMG", "mV", 1000)]
+    np.testing.assert_allclose(recording.channels[0].samples, noise[:, 0])

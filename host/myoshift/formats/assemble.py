@@ -22,6 +22,10 @@ from myoshift.formats.roles import mark_emg
 
 # In milliseconds, such stamps would mean 50 kHz or more.
 _SURELY_SECONDS_HZ = 50
+# Stamps that mean more are in another unit, or have a thousands separator.
+_FASTEST_HZ = 200_000
+_FASTEST_WITHOUT_A_UNIT_HZ = 50_000
+_OTHER_UNITS_S = {"ms": 1e-3, "µs": 1e-6, "minutes": 60, "hours": 3600, "days": 86400}
 _MOST_COLUMNS_OF_A_SHORT_TABLE = 256
 
 
@@ -151,13 +155,19 @@ def _read_times(
             continue
         unit_s = time_unit_s(column) or _infer_unit_s(clock, expected_hz)
         if unit_s is None:
-            guesses = [(name, clock.rate_hz(size)) for name, size in (("ms", 1e-3), ("µs", 1e-6))]
+            guesses = [(name, clock.rate_hz(size)) for name, size in _OTHER_UNITS_S.items()]
             hints = "".join(
                 f" (if it is {name}, the rate is {rate:.6g} Hz)"
                 for name, rate in guesses
-                if _SURELY_SECONDS_HZ <= rate <= rows
+                if _SURELY_SECONDS_HZ <= rate <= min(rows, _FASTEST_WITHOUT_A_UNIT_HZ)
             )
             doubt = f"{title} steps by {clock.period:.6g} and names no unit{hints}"
+            timings.append(_Timing(title, clock, doubt=doubt))
+        elif clock.rate_hz(unit_s) > _FASTEST_HZ:
+            doubt = (
+                f"{title} would mean {clock.rate_hz(unit_s):,.0f} Hz, "
+                "as with a wrong unit or a thousands separator"
+            )
             timings.append(_Timing(title, clock, doubt=doubt))
         else:
             start_s = float(stamps[0]) * unit_s if math.isfinite(stamps[0]) else None
@@ -171,7 +181,7 @@ def _rank(timing: _Timing) -> tuple[bool, bool]:
 
 
 def _infer_unit_s(clock: Clock, expected_hz: float | None) -> float | None:
-    if clock.rate_hz(1.0) >= _SURELY_SECONDS_HZ:
+    if _SURELY_SECONDS_HZ <= clock.rate_hz(1.0) <= _FASTEST_WITHOUT_A_UNIT_HZ:
         return 1.0
     # Steps of exactly 1 may be row numbers, which agree with any rate.
     if expected_hz and not math.isclose(clock.period, 1):

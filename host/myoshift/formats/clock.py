@@ -129,10 +129,11 @@ def fit_clock(stamps: Floats, counts: Ints | None = None) -> Clock:
 
 
 def _is_flawless(stamps: Floats) -> bool:
+    if len(stamps) < 2:
+        return False
     steps = np.diff(stamps)
-    return len(steps) > 0 and bool(
-        1e-12 < steps.min() <= steps.max() < min(1.4 * steps.min(), 1e12)
-    )
+    least, most = float(steps.min()), float(steps.max())
+    return 1e-12 < least <= most < min(1.4 * least, 1e12)
 
 
 def _error(scatter: float, span: float) -> float:

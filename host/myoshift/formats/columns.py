@@ -12,7 +12,7 @@ from myoshift.formats.units import seconds_in
 
 _TIME_WORD = re.compile(
     r"(date)?time\w*|stamps?|clock|elapsed|epoch|zeit\w*|temps|tiempo|tempo|tijd|czas|время"
-    r"|时间|時間|시간"
+    r"|tid|aika|čas|idő|zaman|时间|時間|시간"
 )
 _COUNTER_WORD = re.compile(
     r"(sample)?(index|idx)|n?seq\w*|counter|counts?|samples?|(sub)?frames?|packets?|unnamed|row"

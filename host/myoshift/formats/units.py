@@ -8,6 +8,7 @@ _SECONDS = {
     **dict.fromkeys(("us", "usec", "micros", "microsecond", "microseconds", "usecs"), 1e-6),
     **dict.fromkeys(("ns", "nsec", "nanos", "nanoseconds"), 1e-9),
     **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("hr", "hrs", "hour", "hours"), 3600.0),
 }
 _VOLTS = re.compile(r"[mun]?v(olts?)?|(milli|micro)volts?")
 _NOT_VOLTS = re.compile(

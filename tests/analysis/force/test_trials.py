@@ -53,6 +53,8 @@ def test_a_recording_without_labels_says_what_is_needed(trial):
         ("file;load;note\r\nt0.csv;2,5;é\r\n", "cp1252"),
         ("file\tload\rt0.csv\t2.5\r", "utf-16"),
         ("\nsep=;\nfile; load\nt0.csv; 2.5", "utf-8"),
+        ("Subject 3\n\n\n\n\nFile,Load (kg)\nt0.csv,2.5", "utf-32"),
+        ("file,load,start\n,kg,s\nt0.csv,2.5,", "utf-8"),
     ],
 )
 def test_tables_as_spreadsheets_save_them(table, text, encoding):
@@ -79,7 +81,9 @@ def test_an_xlsx_table_with_spans(table):
         ("file,load\nt0.csv,nan", "give a number"),
         ("file,load\nt0.csv,2,5", "more cells"),
         ("file,load\n,2", "names no file"),
-        ("file,load\nabsent.csv,2", "absent.csv"),
+        ("file,load\nabsent.csv,2", "row 2 of .*absent.csv"),
+        ('file,load\nt0.csv,2.5\nt1.csv,"1,200"', "no thousands separator"),
+        ("file,load,start (ms)\nt0.csv,2,500", "head it start_s"),
         ('file,load\n"t0.csv,2', "load in row 2"),
         ("file,load,end_s\nt0.csv,2,9", "from 0 to 3 s"),
         ("file,load\nt0.csv,2 kg\nt1.csv,4 lb\nt2.csv,6\nt3.csv,8", "kg and lb"),

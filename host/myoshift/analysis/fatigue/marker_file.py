@@ -1,42 +1,31 @@
-"""A user's own markers, from a small CSV file."""
+"""A user's own markers, from a small table."""
 
-import csv
-import math
 from pathlib import Path
 
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike
 from myoshift.core.recording import Marker
-from myoshift.formats.tables import unguard_text
+from myoshift.formats.text.records import read_records
 
-_LAYOUT = "give a CSV file with the header start_s,end_s,label (end_s and label are optional)"
+_LAYOUT = "give a CSV or xlsx table headed start_s,end_s,label (end_s and label are optional)"
 
 
 def read_markers(path: PathLike) -> list[Marker]:
-    """Read the columns start_s (or time_s), end_s and label. Other columns are ignored."""
-    try:
-        with Path(path).open(encoding="utf-8-sig", newline="") as file:
-            rows = list(csv.reader(file))
-    except OSError as error:
-        raise MyoshiftError(f"cannot read {path}: {error.strerror}") from None
-    except (UnicodeError, csv.Error):
-        raise MyoshiftError(f"{path} is not UTF-8 text: {_LAYOUT}") from None
-    header = [name.strip().lower() for name in rows[0]] if rows else []
-    markers = []
-    for line, row in enumerate(rows[1:], 2):
-        if not "".join(row).strip():
-            continue
-        cells = dict(zip(header, map(str.strip, row), strict=False))
-        try:
-            start_s = float(cells.get("start_s") or cells["time_s"])
-            end_s = float(cells.get("end_s") or start_s)
-        except (KeyError, ValueError):
-            raise MyoshiftError(f"{path}, line {line}, has no time in seconds: {_LAYOUT}") from None
-        if not 0 <= start_s <= end_s < math.inf or len(row) > len(header):
-            raise MyoshiftError(
-                f"{path}, line {line}: give 0 <= start_s <= end_s, and no more cells than headings"
-            )
-        markers.append(Marker(start_s, unguard_text(cells.get("label", "")), end_s - start_s))
-    if not markers:
+    """Read start_s (or time_s), end_s (or duration_s) and label (or text), and ignore the rest."""
+    table = read_records(Path(path), ("start_s", "start", "time_s"))
+    if table is None or not table.rows:
         raise MyoshiftError(f"{path} holds no marker: {_LAYOUT}")
+    start_key = "start_s" if {"start_s", "start"} & table.units.keys() else "time_s"
+    markers = []
+    for row, cells in table.rows:
+        start_s = table.seconds(row, cells, start_key)
+        if start_s is None:
+            raise MyoshiftError(f"{table.place(row)} has no {start_key}: fill it in, or remove it")
+        end_s = table.seconds(row, cells, "end_s")
+        if end_s is None:
+            has_ends = "end_s" in table.units
+            end_s = start_s + (0 if has_ends else table.seconds(row, cells, "duration_s") or 0)
+        if end_s < start_s:
+            raise MyoshiftError(f"{table.place(row)} ends before it starts: give start_s <= end_s")
+        markers.append(Marker(start_s, cells.get("label", cells.get("text", "")), end_s - start_s))
     return markers

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from myoshift.analysis.force.table import Row, table_rows
 from myoshift.core.arrays import Floats
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike
 from myoshift.core.recording import Channel, ChannelChoice, Recording
 from myoshift.formats.reading import read
+from myoshift.formats.text.records import Records, read_records
 
 Source = PathLike | Recording
 Labelled = Source | Mapping[PathLike, float] | Iterable[tuple[Source, float]]
@@ -45,8 +45,10 @@ class TrialReader:
 
     def gather(self, source: Labelled, trial_s: float) -> list[Trial]:
         """The trials of a table, of a recording with markers, or of (recording, label) pairs."""
-        if isinstance(source, str | os.PathLike) and (rows := table_rows(Path(source))):
-            return self._from_table(Path(source), rows)
+        if isinstance(source, str | os.PathLike) and Path(source).is_file():
+            table = read_records(Path(source), ("file",))
+            if table is not None:
+                return self._from_table(table)
         if isinstance(source, str | os.PathLike | Recording):
             return self._from_markers(self.open(source), trial_s)
         try:
@@ -104,33 +106,29 @@ class TrialReader:
             )
         return trials
 
-    def _from_table(self, path: Path, rows: list[Row]) -> list[Trial]:
-        header = [cell.strip().lower() for cell in rows[0][1]]
-        if self.quantity not in header:
-            hint = ", or use --angle" if "angle" in header else ""
-            raise MyoshiftError(f"{path} has no column '{self.quantity}': add it{hint}")
+    def _from_table(self, table: Records) -> list[Trial]:
+        if self.quantity not in table.units:
+            hint = ", or use --angle" if "angle" in table.units else ""
+            raise MyoshiftError(f"{table.path} has no column '{self.quantity}': add it{hint}")
         recordings: dict[str, Recording] = {}
         trials = []
-        for line, cells in rows[1:]:
-            row = {name: cell.strip() for name, cell in zip(header, cells, strict=False)}
-            if not any(row.values()):
-                continue
-            where = f"row {line} of {path}"
-            if not (name := row.get("file", "")):
-                raise MyoshiftError(f"{where} names no file: fill it in, or remove the row")
-            if any(cell.strip() for cell in cells[len(header) :]):
-                raise MyoshiftError(f"{where} has more cells than the header: write 2.5, not 2,5")
-            text = row.get(self.quantity, "")
-            label, unit = parse_label(text, self.quantity) or (
-                _number(text, f"the {self.quantity} in {where}"),
-                "",
-            )
-            span_s = [
-                _number(row[key], f"{key} in {where}") if row.get(key) else None
-                for key in ("start_s", "end_s")
-            ]
+        for row, cells in table.rows:
+            if not (name := cells.get("file", "")):
+                raise MyoshiftError(
+                    f"{table.place(row)} names no file: fill it in, or remove the row"
+                )
+            text, what = cells.get(self.quantity, ""), f"the {self.quantity} in {table.place(row)}"
+            table.refuse_thousands(text, what)
+            if not (found := parse_label(text, self.quantity)):
+                heading = parse_label(f"1 {table.units[self.quantity]}", self.quantity)
+                found = _number(text, what), heading[1] if heading else ""
+            label, unit = found
+            span_s = [table.seconds(row, cells, key) for key in ("start_s", "end_s")]
             if name not in recordings:
-                recordings[name] = self.open(path.parent / name.replace("\\", "/"))
+                try:
+                    recordings[name] = self.open(table.path.parent / name.replace("\\", "/"))
+                except MyoshiftError as error:
+                    raise MyoshiftError(f"{table.place(row)}: {error}") from None
             title = Path(name).name + ("" if span_s[0] is None else f" at {span_s[0]:g} s")
             trials.append(cut(recordings[name], title, label, unit, *span_s))
         return trials

@@ -55,6 +55,9 @@ def _events(reader: Any) -> tuple[Marker, ...]:
         return ()
     # Each is minutes and seconds since frame 1, which a cropped trial no longer holds.
     times_s = times.float_array.reshape(-1, 2).astype(np.float64) @ [60, 1]
+    if (used := reader.get("EVENT:USED")) is not None and used.bytes_per_element == 2:
+        # The arrays may keep room for more events than there are.
+        times_s = times_s[: used.int16_value]
     times_s -= (reader.first_frame - 1) / reader.point_rate
     contexts, labels = (
         _texts(reader, f"EVENT:{name}", len(times_s)) for name in ("CONTEXTS", "LABELS")

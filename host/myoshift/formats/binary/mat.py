@@ -97,7 +97,8 @@ def _read_labchart(variables: dict[str, Any]) -> Recording:
     units = as_texts(variables.get("unittext", ""))
 
     def by_block(name: str, default: float = 0) -> Any:
-        values = np.ravel(variables.get(name, default))
+        # MATLAB stores whole numbers in the smallest type, in which a sum would overflow.
+        values = np.ravel(variables.get(name, default)).astype(np.float64)
         return np.resize(values, np.size(variables["datastart"])).reshape(len(titles), -1).T
 
     names = ("datastart", "dataend", "samplerate", "unittextmap", "scaleoffset")

@@ -15,8 +15,10 @@ from myoshift.formats import limits
 from myoshift.formats.text.dialect import CLOCK_TIME, MISSING, Dialect
 from myoshift.formats.text.layout import Layout
 
-# One odd line slows only its own piece.
-_PIECE_BYTES = 2**21
+# A piece stays in the processor's cache, and one odd line slows only its own piece.
+_PIECE_BYTES = 2**19
+# Each column of each piece has a cost of its own, so wide tables need larger pieces.
+_PIECE_BYTES_A_COLUMN = 2**14
 _SWAP_DECIMAL_MARKS = str.maketrans(",.", ".,")
 
 
@@ -48,16 +50,18 @@ def parse_cells(data: bytes, layout: Layout, width: int) -> list[Cells]:
     values: list[NDArray[Any]] = [np.empty(0, np.int64)] * (width + 1)
     worded: list[list[Cells]] = [[] for _ in values]
     start = 0
-    for piece in _pieces(data, layout.offset):
-        frame = _parse_piece(piece, layout.dialect, width + 1)
-        for i in range(width + 1):
-            part = _convert(frame[i], start, layout.dialect, is_clock=i in layout.clocks)
+    for piece in _pieces(data, layout.offset, max(_PIECE_BYTES, width * _PIECE_BYTES_A_COLUMN)):
+        columns = _parse_piece(piece, layout.dialect, width + 1)
+        past = start + len(columns[0])
+        for i, cells in enumerate(columns):
+            part = _convert(cells, start, layout.dialect, is_clock=i in layout.clocks)
             # Filling one array, rather than joining pieces, halves the memory.
             kind = np.result_type(values[i], part.values)
             values[i] = values[i].astype(kind, copy=False) if start else np.empty(rows, kind)
-            values[i][start : start + len(frame)] = part.values
-            worded[i].append(replace(part, values=values[i][:0].copy()))
-        start += len(frame)
+            values[i][start:past] = part.values
+            if len(part.texts) or not start:
+                worded[i].append(replace(part, values=np.empty(0)))
+        start = past
     return [
         Cells(
             column,
@@ -69,17 +73,23 @@ def parse_cells(data: bytes, layout: Layout, width: int) -> list[Cells]:
 
 
 def _count_lines(data: bytes, start: int = 0) -> int:
-    return data.count(b"\n", start) + (not data.endswith(b"\n"))
+    # Several times faster than bytes.count.
+    codes = np.frombuffer(data, np.uint8)
+    ends = sum(
+        int(np.count_nonzero(codes[at : at + _PIECE_BYTES] == ord("\n")))
+        for at in range(start, len(data), _PIECE_BYTES)
+    )
+    return ends + (not data.endswith(b"\n"))
 
 
-def _pieces(data: bytes, start: int) -> Iterator[bytes]:
+def _pieces(data: bytes, start: int, size: int) -> Iterator[bytes]:
     while start < len(data):
-        end = data.find(b"\n", start + _PIECE_BYTES) + 1 or len(data)
+        end = data.find(b"\n", start + size) + 1 or len(data)
         yield data[start:end]
         start = end
 
 
-def _parse_piece(piece: bytes, dialect: Dialect, width: int) -> pd.DataFrame:
+def _parse_piece(piece: bytes, dialect: Dialect, width: int) -> list[NDArray[Any]]:
     # pandas takes the surplus of a long first row for an index, so a full row goes first.
     full_row = dialect.separator.join("0" * width).encode() + b"\n"
     try:
@@ -96,7 +106,7 @@ def _parse_piece(piece: bytes, dialect: Dialect, width: int) -> pd.DataFrame:
             encoding_errors="replace",
         )
         if b'"' not in piece or len(frame) == _count_lines(piece) + 1:
-            return frame.iloc[1:]
+            return [column.to_numpy()[1:] for _, column in frame.items()]
     except (ValueError, OverflowError):
         pass
     # A row is too long, or a stray quote has swallowed line ends.
@@ -105,15 +115,13 @@ def _parse_piece(piece: bytes, dialect: Dialect, width: int) -> pd.DataFrame:
         cells = dialect.split(line)
         surplus = " ".join(cells[width - 1 :]).strip()
         rows.append([*cells[: width - 1], *[""] * (width - 1 - len(cells)), surplus])
-    return pd.DataFrame(rows, dtype=object)
+    return list(np.array(rows, dtype=object).T)
 
 
-def _convert(
-    series: "pd.Series[Any]", first_row: int, dialect: Dialect, *, is_clock: bool
-) -> Cells:
-    if series.dtype.kind in "iuf" and not is_clock:
-        return Cells(series.to_numpy(), np.empty(0, np.int64), np.empty(0, object))
-    codes, distinct = pd.factorize(series, use_na_sentinel=False)
+def _convert(cells: NDArray[Any], first_row: int, dialect: Dialect, *, is_clock: bool) -> Cells:
+    if cells.dtype.kind in "iuf" and not is_clock:
+        return Cells(cells, np.empty(0, np.int64), np.empty(0, object))
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     texts = np.array(["" if cell != cell else str(cell).strip() for cell in distinct], object)
     values = _parse_clock_times(texts) if is_clock else _parse_numbers(texts, dialect)
     rows = np.flatnonzero((np.isnan(values) & (texts != ""))[codes])

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 MISSING = frozenset(
     {"nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "--", "inf", "-inf", "+inf"}
     | {"infinity", "-infinity", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "ovf"}
+    | {"#nv", "#n/d", "#n/b", "#wert!", "#zahl!", "#valeur!", "#¡valor!", "#valore!", "#waarde!"}
 )
 # An optional date, then hours if any, minutes, and seconds with an optional fraction.
 CLOCK_TIME = re.compile(
@@ -19,6 +20,7 @@ _NUMBER = {
     ".": re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?"),
     ",": re.compile(r"[+-]?(\d+(,\d+)?|,\d+)([eE][+-]?\d+)?"),
 }
+_SEMICOLON = re.compile(r'\d"?;"?-?\d')
 _LONGEST_CELL = 500
 
 
@@ -72,7 +74,10 @@ def detect_dialect(probe: Sequence[str], above: Sequence[str]) -> Dialect:
         return sum(map(values.count, "0123456789"))
 
     text = "".join(probe)
-    candidates = [each for each in _DIALECTS if each.separator in text] or [COMMAS]
+    # In "2 138;2 100" the blanks are inside the numbers.
+    is_parted = sum(bool(_SEMICOLON.search(line)) for line in probe) > 0.9 * len(probe)
+    marks = {mark for mark in ",\t;| " if mark in text} - ({" "} if is_parted else set())
+    candidates = [each for each in _DIALECTS if each.separator in marks] or [COMMAS]
     best = max(candidates, key=digits)
     if best is COMMAS and _is_one_column(probe, above):
         return _ONE_COLUMN_OF_DECIMAL_COMMAS

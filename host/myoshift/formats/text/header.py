@@ -119,6 +119,9 @@ def _is_setting(row: list[str], line: str) -> bool:
     filled = [cell for cell in row if cell]
     if row[0].endswith((":", "=")) or row[0].startswith(("sensor mode:", "sep=", "```", "{")):
         return True
+    # What a REPL and an ESP32's boot loader print before a program's first line.
+    if row[0].startswith(">>>") or ":0x" in row[0]:
+        return True
     is_pair = len(filled) == 1 and ("=" in filled[0][1:] or ": " in filled[0])
     return (bool(row[0]) and is_pair) or (len(filled) <= 3 and bool(_stated_rate(line[:100])))
 

@@ -13,6 +13,7 @@ _HEAD_BYTES = 4 * 2**20
 _PROBE_LINES = 100
 _PROBE_BYTES = 50_000
 _ROWS_IN_A_RUN = 3
+_MOST_ROWS_IN_A_HEADER = 20
 _DIGIT = re.compile("[0-9]")
 
 
@@ -35,6 +36,7 @@ class Layout:
     numeric: frozenset[int]
     clocks: frozenset[int]
     first_row: list[str]
+    second_row: list[str]
 
 
 def find_layout(data: bytes, first_line: int) -> Layout:
@@ -64,9 +66,10 @@ def find_layout(data: bytes, first_line: int) -> Layout:
     width = max(_usual_width(top, numeric), _usual_width(rows, numeric), max(numeric) + 1)
     width = max(width, min(map(len, top)), Counter(map(len, rows)).most_common(1)[0][0])
     limits.check_size(width, 0)
+    _refuse_rows_above(shape, lines[:start], first_line)
     clocks = frozenset(i for i, cell in enumerate(top[-1]) if CLOCK_TIME.fullmatch(cell))
     offset = sum(len(line) + 1 for line in raw[:start])
-    return Layout(dialect, lines[:start], offset, width, numeric, clocks, top[0])
+    return Layout(dialect, lines[:start], offset, width, numeric, clocks, top[0], top[:2][-1])
 
 
 def _pick_probe(lines: Sequence[str]) -> list[str]:
@@ -92,6 +95,19 @@ def _no_numbers(lines: Sequence[str], first_line: int) -> str:
         f"it has no rows of numbers up to line {number:,}, which reads {line[:60]!r}: "
         "give a row per sample and a column per channel"
     )
+
+
+def _refuse_rows_above(shape: "_Shape", above: Sequence[str], first_line: int) -> None:
+    """Samples that alternate with other lines must not pass for a header."""
+    rows = [(number, shape.dialect.split(line)) for number, line in enumerate(above, first_line)]
+    sound = [number for number, row in rows if len(row) >= shape.width and shape.is_data(row)]
+    if len(sound) > _MOST_ROWS_IN_A_HEADER:
+        odd = (n for n, row in rows if n > sound[0] and row and not shape.is_data(row))
+        number = next(odd, rows[-1][0])
+        raise MyoshiftError(
+            f"line {number:,} reads {above[number - first_line][:60]!r}, and more such lines break "
+            "up the rows of numbers: leave only plain numbers below the header"
+        )
 
 
 @dataclass(frozen=True)

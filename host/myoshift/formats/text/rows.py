@@ -14,7 +14,10 @@ from myoshift.formats.text.cells import Cells
 from myoshift.formats.text.layout import Layout
 
 _NOTE_COLUMN = re.compile(r"marker|event|comment|note|annotation|label|activity|phase", re.I)
-_MARKED_NUMBER = re.compile(r"-?\d{1,9}([ ']?[.,]?\d{3}){0,3}[.,]\d{1,20}([eE][+-]?\d+)?")
+_CHANNEL_COLUMN = re.compile(r"(ch|chan|channel|sensor|muscle|electrode)[ _]?(id|no|name)?", re.I)
+_MARKED_NUMBER = re.compile(
+    r"-?\d{1,9}([ ']?[.,]?\d{3}){0,3}([.,]\d{1,20}([eE][+-]?\d+)?|[ ']\d{3})"
+)
 # More bad cells than this are a way of writing numbers, not a few accidents.
 _MOST_BAD_CELLS = 5
 _MOST_BAD_SHARE = 0.02
@@ -51,15 +54,18 @@ def sort_rows(
     numeric, wordy = _sort_columns(described, cells, has_number, line, body.notices)
     if not numeric:
         raise MyoshiftError(f"no column holds numbers from line {line:,} on")
-    for i in numeric:
+    for i in set(numeric) - layout.numeric:
         has_number |= ~np.isnan(cells[i].values)
+    _refuse_stacked_channels(described, cells)
     columns = {
         i: replace(described[i], values=cells[i].values, is_clock_time=i in layout.clocks)
         for i in numeric
     }
     is_timed = any(is_time(column, is_first=i == 0) for i, column in columns.items())
     keep = _sample_rows([cells[i] for i in numeric], has_number, line, body.notices, is_timed)
-    _drop_cut_ends(keep, cells, layout, line, body.notices, is_ended)
+    # A log that caught the header did not begin in the middle of a line.
+    is_begun = any(column.name for column in described)
+    _drop_cut_ends(keep, cells, layout, line, body.notices, (is_begun, is_ended))
     if not keep.any():
         raise MyoshiftError(f"it has no whole row of numbers from line {line:,} on")
 
@@ -76,6 +82,22 @@ def sort_rows(
 
 def _title(described: Sequence[Column], i: int) -> str:
     return f"column {described[i].name!r}" if described[i].name else f"column {i + 1}"
+
+
+def _refuse_stacked_channels(described: Sequence[Column], cells: Sequence[Cells]) -> None:
+    """With a row for each channel in turn, the values would pass for one faster signal."""
+    for i, (column, own) in enumerate(zip(described, cells, strict=False)):
+        is_text = len(own.texts) > 0.9 * len(own.values)
+        if not (is_text or _CHANNEL_COLUMN.fullmatch(column.name)):
+            continue
+        names = (own.texts if is_text else own.values)[:_PROBE_ROWS]
+        count = len(set(names.tolist()))
+        is_cycle = 1 < count <= len(names) / 10 and np.mean(names[count:] == names[:-count]) > 0.9
+        if is_cycle and np.mean(names[1:] != names[:-1]) > 0.9:
+            raise MyoshiftError(
+                f"{_title(described, i)} takes {count} channels in turn, row by row: "
+                "give a row per sample and a column per channel"
+            )
 
 
 def _keep_rows(values: np.ndarray, keep: Bools) -> np.ndarray:
@@ -144,12 +166,18 @@ def _sample_rows(
 
 
 def _drop_cut_ends(
-    keep: Bools, cells: Sequence[Cells], layout: Layout, line: int, notices: list[str], ended: bool
+    keep: Bools,
+    cells: Sequence[Cells],
+    layout: Layout,
+    line: int,
+    notices: list[str],
+    ends_are_whole: tuple[bool, bool],
 ) -> None:
     """Leave out a row of totals, and a first or last line that a log caught only part of."""
     rows = np.flatnonzero(keep)
     if len(rows) < 10:
         return
+    begun, ended = ends_are_whole
     first, last = cells[min(layout.numeric)], cells[max(layout.numeric)]
     labelled = first.text_rows[first.is_word]
     for row in rows[:-6:-1]:
@@ -158,7 +186,7 @@ def _drop_cut_ends(
         keep[row] = False
         notices.append(f"line {line + row:,} is left out: it does not begin with a number")
     cut = []
-    if not layout.above and first.values.dtype.kind == "i" and _stands_out(first.values, 0):
+    if not begun and first.values.dtype.kind == "i" and _stands_out(first.values, 0):
         cut.append(0)
     if not ended and keep[-1]:
         is_short = np.isnan(last.values[-1]) and not np.isnan(last.values[rows[-2]])
@@ -215,7 +243,11 @@ def _refuse_thousands(title: str, column: Column, line: int) -> None:
     if not len(marked) or marked.min() < 1 or np.any(np.abs(marked - marked.round(3)) > 1e-9):
         return
     is_mixed = np.count_nonzero(whole > 10 * marked.max()) > max(len(sizes) / 50, 5)
-    if (is_mixed and whole.max() < 1000) or (column.limits and len(marked) > len(whole)):
+    # A signal that only now and then dips below 1000.
+    crosses = np.count_nonzero(whole > max(10 * marked.max(), 500)) > 1 and marked.min() < 1.2
+    if ((is_mixed or crosses) and whole.max() < 1000) or (
+        column.limits and len(marked) > len(whole)
+    ):
         row = int(np.argmax(is_marked)) * step
         raise MyoshiftError(
             f"line {line + row:,}, {title}: {column.values[row]:.3f} stands where whole numbers "

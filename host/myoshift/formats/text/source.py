@@ -15,17 +15,23 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GZIP = b"\x1f\x8b"
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _COLOUR_CODE = re.compile(rb"\x1b\[[\d;]{0,20}m")
 # A spreadsheet quotes a title that is broken over two lines.
 _WRAPPED_TITLE = re.compile(rb'(?<![^,;\t\n])"[^\W\d][^"\n]{0,99}\n[^"\n]{1,99}"(?=[,;\t\n]|$)')
+# French and Nordic spreadsheets group thousands with a space that does not break.
+_GROUPING_SPACE = re.compile(r"(?<=\d)[\xa0\u202f](?=\d{3}(?!\d))")
+# A spreadsheet that expects semicolons keeps each line of a comma table in one cell.
+_LINE_IN_A_CELL = re.compile(rb'^(?:"([^"\n]*,[^"\n]*)";*|([^";\n]*,[^";\n]*);+)$', re.M)
+_NOT_ONE_NUMBER = re.compile(rb"[^\W\d],|,[A-Za-z]|\.|,-|,.*,")
 _PROBE_BYTES = 4096
 
 
 def unpack(path: Path) -> tuple[bytes, list[str]]:
     """The file's bytes, unpacked if it is gzipped, and a warning if that was cut off."""
     with path.open("rb") as file:
-        if file.read(2) != b"\x1f\x8b":
+        if file.read(2) != _GZIP:
             return path.read_bytes(), []
     pieces: list[bytes] = []
     packed_bytes, size = path.stat().st_size, 0
@@ -63,6 +69,8 @@ def normalise(data: bytes) -> tuple[bytes, list[str]]:
         except UnicodeDecodeError:
             text = data.decode("cp1252", errors="replace")
             notices.append("the text is not UTF-8, so names were read as Windows-1252")
+        if re.search(r"\d[;\t]-?\d", text[:_PROBE_BYTES]):
+            text = _GROUPING_SPACE.sub("", text)
         for odd, plain in (("\u2212", "-"), ("\xa0", " "), ("\ufeff", "")):
             text = text.replace(odd, plain)
         data = text.encode()
@@ -79,7 +87,23 @@ def normalise(data: bytes) -> tuple[bytes, list[str]]:
         data = (
             _WRAPPED_TITLE.sub(lambda title: title[0].replace(b"\n", b" "), data[:end]) + data[end:]
         )
-    return data, notices
+    return _free_lines(data), notices
+
+
+def check_top(path: Path) -> None:
+    """Refuse a large file that is no table by its first megabytes, before all of it is read."""
+    with path.open("rb") as file:
+        top = file.read(4 * limits.LINE_BYTES + 4)
+        if file.read(1) and not top.startswith(_GZIP) and not normalise(top)[0]:
+            raise MyoshiftError("it begins with megabytes of zeros: copy or export it again")
+
+
+def _free_lines(data: bytes) -> bytes:
+    probe = data[:_PROBE_BYTES].rpartition(b"\n")[0]
+    cells = [quoted or bare for quoted, bare in _LINE_IN_A_CELL.findall(probe)]
+    if len(cells) <= 0.9 * (probe.count(b"\n") + 1) or not any(map(_NOT_ONE_NUMBER.search, cells)):
+        return data
+    return _LINE_IN_A_CELL.sub(rb"\1\2", data)
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -11,12 +11,13 @@ from myoshift.formats.text.cells import parse_cells
 from myoshift.formats.text.header import describe_columns
 from myoshift.formats.text.layout import find_layout
 from myoshift.formats.text.rows import sort_rows
-from myoshift.formats.text.source import normalise, unpack
+from myoshift.formats.text.source import check_top, normalise, unpack
 from myoshift.formats.text.vendors import apply_vendor_header, split_blocks
 
 
 def read_file(path: Path, fs: float | None) -> Recording:
     """Read a text file, gzipped or not."""
+    check_top(path)
     data, notices = unpack(path)
     recording = read_text(data, fs)
     return replace(recording, notices=(*notices, *recording.notices))
@@ -42,8 +43,7 @@ def _read_block(data: bytes, first_line: int, fs: float | None) -> Recording:
     layout = find_layout(data, first_line)
     columns = describe_columns(layout)
     vendor = apply_vendor_header(layout, columns)
-    if {"time_s", "mnf_hz", "mdf_hz"} <= {column.name for column in columns}:
-        raise MyoshiftError("it is a table of windows, not of samples: give the recording itself")
+    _refuse_windows({column.name.casefold() for column in columns})
     body = sort_rows(
         columns,
         parse_cells(data, layout, len(columns)),
@@ -65,3 +65,13 @@ def _read_block(data: bytes, first_line: int, fs: float | None) -> Recording:
         notices=(*body.notices, *recording.notices),
         details={**recording.details, "format": f"{vendor} text" if vendor else "text"},
     )
+
+
+def _refuse_windows(names: set[str]) -> None:
+    if {"time_s", "mnf_hz", "mdf_hz"} <= names:
+        raise MyoshiftError("it is a table of windows, not of samples: give the recording itself")
+    if {"mnf1", "mdf1", "rms1"} <= names:
+        raise MyoshiftError(
+            "it holds the lines that a board prints for each window, not samples: "
+            "capture with `myoshift record`, or fetch the board's log with `myoshift download`"
+        )

@@ -9,6 +9,7 @@ from myoshift.core.errors import MyoshiftError
 from myoshift.formats.columns import Column
 from myoshift.formats.text.header import NUMBER, parse_number
 from myoshift.formats.text.layout import Layout
+from myoshift.formats.text.serial_log import tabulate
 from myoshift.formats.units import is_unit
 
 _TOP_BYTES = 2**16
@@ -20,8 +21,7 @@ _LABCHART_BLOCK = re.compile(rb'^"?Interval=', re.M | re.I)
 _DELSYS_LABEL = re.compile(
     rf"Label: (.*?) Sampling frequency: ({NUMBER}) .*? Unit: (.*?) ?Domain Unit", re.I
 )
-_MONITOR_STAMP = re.compile(rb"^(\d\d:\d\d:\d\d[.:]\d{3}) ?-> ?", re.M)
-_PLOTTER_LABEL = re.compile(rb"(?<![\w:])([A-Za-z_]\w{0,30}) ?[:=] ?(?=-?\d)")
+_MAYBE_THOUSANDS = re.compile(r"\d\d?[.,]\d{3}")
 
 
 def split_blocks(data: bytes) -> list[tuple[int, bytes]]:
@@ -41,7 +41,7 @@ def split_blocks(data: bytes) -> list[tuple[int, bytes]]:
         if not spans:
             raise MyoshiftError("this Vicon export has no Devices section: export it with devices")
     else:
-        return [_tabulate_serial_log(data)]
+        return [tabulate(data)]
     blocks = []
     line, counted = 1, 0
     for start, end in spans:
@@ -49,31 +49,6 @@ def split_blocks(data: bytes) -> list[tuple[int, bytes]]:
         counted = start
         blocks.append((line, data[start:end]))
     return blocks
-
-
-def _tabulate_serial_log(data: bytes) -> tuple[int, bytes]:
-    """Rewrite the Arduino monitor's ``12:00:00.123 -> emg:512,env:40`` as a plain table."""
-    probe = data[:_TOP_BYTES].split(b"\n")[:-1][-20:]
-    if len(probe) < 5:
-        return 1, data
-    line = probe[len(probe) // 2]
-    is_stamped = sum(bool(_MONITOR_STAMP.match(each)) for each in probe) > 0.8 * len(probe)
-    names = _PLOTTER_LABEL.findall(line)
-    is_labelled = names and sum(
-        _PLOTTER_LABEL.findall(each) == names for each in probe
-    ) > 0.8 * len(probe)
-    cells = _MONITOR_STAMP.sub(b"", line).strip()
-    cells = _PLOTTER_LABEL.sub(b"", cells)
-    separator = next((mark for mark in (b",", b"\t", b";", b" ") if mark in cells), b",")
-    if is_stamped:
-        data = _MONITOR_STAMP.sub(rb"\1" + separator, data)
-    if is_labelled and len(names) == len(re.findall(rb"[^,;\s]+", cells)):
-        titles = separator.join([b"time"] * is_stamped + names)
-        # A first line without its first label was cut, and its cells would shift.
-        first, _, rest = data.partition(b"\n")
-        data = data if _PLOTTER_LABEL.findall(first) == names else b"\n" + rest
-        return 0, titles + b"\n" + _PLOTTER_LABEL.sub(b"", data)
-    return 1, data
 
 
 def apply_vendor_header(layout: Layout, columns: Sequence[Column]) -> str | None:
@@ -99,6 +74,11 @@ def _mentions(layout: Layout, text: str) -> bool:
 def _positive(text: Any) -> float | None:
     value = parse_number(str(text)) if re.fullmatch(NUMBER, str(text)) else 0
     return value if 1e-3 < value < 1e9 else None
+
+
+def _rate(text: str) -> float | None:
+    """A rate that a spreadsheet has saved as "2,000" is none: no rate beats a wrong one."""
+    return None if _MAYBE_THOUSANDS.fullmatch(text) else _positive(text)
 
 
 def count_limits(bits: Any) -> tuple[float, float] | None:
@@ -157,8 +137,7 @@ def _labchart(layout: Layout, columns: Sequence[Column]) -> bool:
     titles = rows.get("channeltitle=")
     if not titles:
         return False
-    # The time, and the date before it, are optional and have no titles.
-    leading = max(max(layout.numeric) + 1 - len(titles), 0)
+    leading = _count_leading(layout, len(titles), columns[0].fs)
     for column in columns:
         column.name = column.unit = ""
     if leading:
@@ -168,6 +147,17 @@ def _labchart(layout: Layout, columns: Sequence[Column]) -> bool:
         column.name = title
         column.unit = span.partition(" ")[2] if unit == "*" or "unitname=" not in rows else unit
     return True
+
+
+def _count_leading(layout: Layout, channels: int, fs: float | None) -> int:
+    """LabChart's time, and the date before it, are optional and have no titles."""
+    for i, cells in enumerate(list(zip(layout.first_row, layout.second_row, strict=False))[:2]):
+        pair = [parse_number(cell) for cell in cells if re.fullmatch(f"-?{NUMBER}", cell)]
+        if fs and len(pair) == 2 and abs((pair[1] - pair[0]) * fs - 1) < 1e-3:
+            return i + 1
+    # A channel that was off in this block is NaN.
+    filled = [i for i, cell in enumerate(layout.first_row) if not layout.dialect.is_text(cell)]
+    return min(max(max(filled, default=0) + 1 - channels, 0), 2)
 
 
 def _delsys(layout: Layout, columns: Sequence[Column]) -> bool:
@@ -185,7 +175,7 @@ def _vicon(layout: Layout, columns: Sequence[Column]) -> bool:
     if len(rows) < 2 or [cell.casefold() for cell in rows[0]] != ["devices"]:
         return False
     for column in columns:
-        column.fs = _positive(rows[1][0])
+        column.fs = _rate(rows[1][0])
     return True
 
 
@@ -195,7 +185,7 @@ def _noraxon(layout: Layout, columns: Sequence[Column]) -> bool:
     if not {"frequency", "begin_time"} <= settings.keys():
         return False
     for column in columns:
-        column.fs = _positive(settings["frequency"])
+        column.fs = _rate(settings["frequency"])
         if column.name.casefold() == "time":
             column.unit = settings.get("time_units", "s")
         elif column.name.casefold() == "value":

@@ -1,0 +1,181 @@
+"""Small tables that people type, such as lists of trials or markers, as CSV or xlsx."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+from myoshift.core.errors import MyoshiftError
+from myoshift.core.optional import require
+from myoshift.formats import limits
+from myoshift.formats.roles import words
+from myoshift.formats.tables import unguard_text
+from myoshift.formats.text.source import normalise
+from myoshift.formats.units import is_unit, seconds_in, split_unit
+
+_TOP_BYTES = 2**14
+_TOP_ROWS = 20
+_MOST_BYTES = 2**25
+_MOST_ROWS = 1_000_000
+_TIMES = ("start", "end", "time", "duration")
+_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+
+_Rows = Iterable[tuple[int, list[str]]]
+
+
+@dataclass(frozen=True)
+class Records:
+    """The rows under a header.
+
+    Attributes:
+        units: Each column's unit, or "", by its key: ``Start (s)`` is ``start_s``.
+        rows: Each filled row's number, and its cells by key.
+        marks: The decimal marks that the table's other numbers and its separator point to.
+    """
+
+    path: Path
+    units: dict[str, str]
+    rows: list[tuple[int, dict[str, str]]]
+    marks: frozenset[str]
+
+    def place(self, row: int) -> str:
+        """Where a row is, for a message."""
+        return f"row {row} of {self.path}"
+
+    def refuse_thousands(self, text: str, what: str) -> None:
+        """Among numbers such as 2.5, "1,200" is hardly 1.2."""
+        match = _MAYBE_THOUSANDS.match(text)
+        if match and not text[match.end() :][:1].isdigit() and self.marks - {match[1]}:
+            raise MyoshiftError(
+                f"{what} is {text!r}: use one decimal mark and no thousands separator"
+            )
+
+    def seconds(self, row: int, cells: dict[str, str], key: str) -> float | None:
+        """The time in a column such as ``start_s``, or None if its cell is empty or absent."""
+        stem = key.removesuffix("_s")
+        if key not in self.units and stem in self.units:
+            raise MyoshiftError(
+                f"the column '{stem}' of {self.path} must say that it holds seconds: "
+                f"head it {key}, with times in seconds"
+            )
+        if not (text := cells.get(key, "")):
+            return None
+        self.refuse_thousands(text, f"{key} in {self.place(row)}")
+        try:
+            time_s = float(text.removesuffix("s").replace(",", "."))
+        except ValueError:
+            time_s = -1
+        if not 0 <= time_s < 1e9:
+            raise MyoshiftError(
+                f"{key} in {self.place(row)} is {text[:40]!r}: give a number of seconds from 0"
+            )
+        return time_s
+
+
+def read_records(path: Path, keys: Collection[str]) -> Records | None:
+    """The first table whose header has one of ``keys``. Of other files, only the top is read."""
+    try:
+        with path.open("rb") as file:
+            top = file.read(_TOP_BYTES)
+        is_book = top.startswith(b"PK\x03\x04")
+        return _read_book(path, keys) if is_book else _read_text(path, top, keys)
+    except OSError as error:
+        raise MyoshiftError(f"cannot read {path}: {error.strerror}") from None
+    except csv.Error as error:
+        raise MyoshiftError(f"cannot read {path} ({error}): save it as CSV") from None
+
+
+def _read_text(path: Path, top: bytes, keys: Collection[str]) -> Records | None:
+    try:
+        lines = normalise(top)[0].decode().split("\n")[:_TOP_ROWS]
+    except MyoshiftError:
+        return None
+    for skipped, line in enumerate(lines):
+        separator = max(",;\t|", key=line.count)
+        if _is_header(next(csv.reader([line], delimiter=separator, skipinitialspace=True)), keys):
+            if path.stat().st_size > _MOST_BYTES:
+                raise MyoshiftError(
+                    f"{path} is over the limit of {_MOST_BYTES >> 20} MiB for a list"
+                )
+            try:
+                text = normalise(path.read_bytes())[0].decode().split("\n", skipped)[-1]
+            except MyoshiftError as error:
+                raise MyoshiftError(f"{path}: {error}") from None
+            reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+            marks = {"."} if "," in line and separator == "," else set()
+            return _collect(path, enumerate(reader, skipped + 1), marks)
+    return None
+
+
+def _read_book(path: Path, keys: Collection[str]) -> Records | None:
+    openpyxl = require("openpyxl", extra="files", purpose="reading xlsx")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            limits.check_expansion(
+                path.stat().st_size, sum(i.file_size for i in archive.infolist())
+            )
+        with path.open("rb") as file:
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()
+                rows: Iterator[tuple[int, list[str]]] = (
+                    (number, ["" if cell is None else str(cell) for cell in cells])
+                    for number, cells in enumerate(sheet.iter_rows(values_only=True), 1)
+                )
+                for row in islice(rows, _TOP_ROWS):
+                    if _is_header(row[1], keys):
+                        return _collect(path, chain([row], rows), set())
+    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
+        raise MyoshiftError(f"{path} is no xlsx file ({error}): save it again") from None
+    return None
+
+
+def _is_header(cells: list[str], keys: Collection[str]) -> bool:
+    found = [_describe(cell)[0] for cell in cells if cell.strip()]
+    # "File,trial 3.csv" above a recording's samples is a setting.
+    is_setting = len(found) == 2 and found[0] in keys and re.search(r"[./\\]\w", cells[1])
+    return any(key in keys for key in found) and not is_setting and not cells[0].startswith("#")
+
+
+def _describe(title: str, unit: str = "") -> tuple[str, str]:
+    """The key and unit of a heading. A time in any unit but seconds has a key without ``_s``."""
+    name, own_unit = split_unit(title.strip())
+    parts, unit = words(name), own_unit or unit.strip("[]() ")
+    if parts and parts[0] in _TIMES:
+        rest = [word for word in parts[1:] if word not in ("time", "in")]
+        if not rest or (len(rest) == 1 and (seconds_in(rest[0]) or rest[0].startswith("sample"))):
+            return parts[0] + "_s" * (seconds_in([*rest, unit][0]) == 1), ""
+    return "_".join(name.casefold().split()), unit
+
+
+def _collect(path: Path, rows: _Rows, marks: set[str]) -> Records:
+    filled = []
+    for number, row in rows:
+        if number > _MOST_ROWS:
+            raise MyoshiftError(f"{path} is over the limit of {_MOST_ROWS:,} rows for a list")
+        cells = [unguard_text(cell.strip()) for cell in row]
+        if any(cells) and not cells[0].startswith("```"):
+            filled.append((number, cells))
+    titles, body = filled[0][1], filled[1:]
+    units = [""] * len(titles)
+    if body and all(is_unit(cell) and cell != "1" for cell in body[0][1] if cell):
+        units = body.pop(0)[1] + units
+    described = [_describe(title, unit) for title, unit in zip(titles, units, strict=False)]
+    header = [key for key, _ in described]
+    for number, cells in body:
+        if any(cells[len(header) :]):
+            raise MyoshiftError(
+                f"row {number} of {path} has more cells than the header: write 2.5, not 2,5"
+            )
+        found = (_DECIMAL.fullmatch(cell.partition(" ")[0]) for cell in cells)
+        marks |= {match[1] for match in found if match}
+    return Records(
+        path,
+        dict(described),
+        [(number, dict(zip(header, cells, strict=False))) for number, cells in body],
+        frozenset(marks),
+    )
