@@ -137,15 +137,24 @@ def test_an_unknown_instrument_is_asked_its_name_and_nothing_else(rigol, identit
     assert lines == [b"*IDN?"]
 
 
-def test_a_rigol_whose_upload_is_unknown_plays_only_sines(rigol):
-    rigol.identity = "Rigol Technologies,DG822,1,1"
-    with open_scpi(rigol.resource, "@py") as generator:
-        assert not generator.plays_emg
+def test_an_unloaded_output_goes_past_10_volts(instrument):
+    with open_scpi(instrument.resource, "@py") as generator:
+        generator.play(TONE, 12)
+        assert instrument.output.open_circuit_volts().max() == pytest.approx(6)
 
 
-@pytest.mark.parametrize("instrument", ["siglent"], indirect=True)
-def test_a_siglent_with_numbered_slots_plays_only_sines(instrument):
-    instrument.identity = "*IDN SDG,SDG1025,1,1"
+@pytest.mark.parametrize(
+    ("instrument", "identity"),
+    [
+        ("rigol", "Rigol Technologies,DG822,1,1"),
+        ("siglent", "*IDN SDG,SDG1025,1,1"),
+        ("keysight", "Agilent Technologies,33510B,1,1"),
+        ("keysight-33200", "Agilent Technologies,33210A,1,1"),
+    ],
+    indirect=["instrument"],
+)
+def test_a_model_that_may_take_no_upload_plays_only_sines(instrument, identity):
+    instrument.identity = identity
     with open_scpi(instrument.resource, "@py") as generator:
         assert not generator.plays_emg
 

@@ -77,11 +77,12 @@ class Rigol(Dialect):
 
     def set_cycle(self, cycle: Floats, volts: float) -> None:
         codes = np.round((cycle + 1) * 16383 / 2).astype("<u2")
+        # The first command sets the rate, and the upload then chooses its own waveform.
+        self._adapter.write(f":SOUR1:APPL:ARB {EMG_RATE_HZ},{volts:f},0")
+        self.confirm()
         self._adapter.connection.write_binary_values(
             ":SOUR1:TRAC:DATA:DAC16 VOLATILE,END,", codes, datatype="H"
         )
-        self.confirm()
-        self._adapter.write(f":SOUR1:APPL:ARB {EMG_RATE_HZ},{volts:f},0")
 
     def set_output(self, on: bool) -> None:
         self._driver.channel_1.output_enabled = on
@@ -95,8 +96,8 @@ class Keysight(Dialect):
 
     _MODEL: str
 
-    def __init__(self, adapter: Any) -> None:
-        super().__init__(adapter)
+    def __init__(self, adapter: Any, *, plays_emg: bool) -> None:
+        super().__init__(adapter, plays_emg=plays_emg)
         self._driver = _driver("agilent", self._MODEL, adapter)
 
     def expect_no_load(self) -> None:
@@ -105,14 +106,18 @@ class Keysight(Dialect):
     def set_sine(self, hz: float, volts: float) -> None:
         self._driver.shape = "SIN"
         self._driver.frequency = hz
-        self._driver.amplitude = volts
-        self._driver.offset = 0
+        self._set_level(volts)
 
     def set_output(self, on: bool) -> None:
         self._driver.output = on
 
     def output_is_on(self) -> bool:
         return self._ask("OUTP?") != "0"
+
+    def _set_level(self, volts: float) -> None:
+        # PyMeasure's 33500 allows only the levels of a 50 Ω load, which are half of these.
+        self._adapter.write(f"VOLT {volts:f}")
+        self._driver.offset = 0
 
 
 class Keysight33500(Keysight):
@@ -128,8 +133,7 @@ class Keysight33500(Keysight):
         self._driver.arb_file = _WAVEFORM_NAME
         self._driver.shape = "ARB"
         self._driver.arb_srate = EMG_RATE_HZ
-        self._driver.amplitude = volts
-        self._driver.offset = 0
+        self._set_level(volts)
 
 
 class Keysight33200(Keysight):
@@ -142,7 +146,7 @@ class Keysight33200(Keysight):
         self._adapter.write("FUNC:USER VOLATILE")
         self._driver.shape = "USER"
         self._driver.frequency = _REPEAT_HZ
-        self._driver.amplitude = volts
+        self._set_level(volts)
 
 
 class Siglent(Dialect):
@@ -209,7 +213,10 @@ def dialect_for(identity: str, adapter: Any) -> Dialect:
     if model.startswith("SDG"):
         return Siglent(adapter, plays_emg="X" in model)
     if re.match("AGILENT|KEYSIGHT", maker) and re.match("33[256]", model):
-        return Keysight33200(adapter) if model.startswith("332") else Keysight33500(adapter)
+        family = Keysight33200 if model.startswith("332") else Keysight33500
+        # Arbitrary waveforms are an option on these.
+        is_optional = re.match(r"33210|33[56](09|10|19|20)", model)
+        return family(adapter, plays_emg=not is_optional)
     raise MyoshiftError(
         f"{identity[:80]!r} is no Rigol DG, Siglent SDG or Keysight 33000 that myoshift knows: "
         "use --generator manual"

@@ -90,6 +90,7 @@ class Instrument:
 
 class Rigol(Instrument):
     identity = "Rigol Technologies,DG1022Z,simulated,0"
+    _rate_hz = 20e6
 
     def _commands(self) -> dict[str, Command]:
         return {
@@ -110,11 +111,13 @@ class Rigol(Instrument):
         if int(size) != len(data):
             raise ValueError
         self._store("VOLATILE", np.frombuffer(data, "<u2") / (16383 / 2) - 1, 16384)
+        cycle = self._stored["VOLATILE"]
+        self._set(cycle=cycle, hz=self._rate_hz / len(cycle))
 
     def _arbitrary(self, rate: str, volts: str, offset: str) -> None:
-        cycle = self._stored["VOLATILE"]
-        hz = float(rate) / len(cycle)
-        self._set(cycle=cycle, hz=hz, volts=float(volts), offset_volts=float(offset))
+        """This chooses no upload: a built-in waveform plays until one comes."""
+        self._rate_hz = float(rate)
+        self._sine(str(self._rate_hz / len(_SINE)), volts, offset, "0")
 
 
 class Siglent(Instrument):
@@ -193,13 +196,13 @@ class Keysight33500(_Keysight):
 
 
 class Keysight33200(_Keysight):
-    identity = "Agilent Technologies,33210A,simulated,0"
+    identity = "Agilent Technologies,33220A,simulated,0"
 
     def _commands(self) -> dict[str, Command]:
         return {
             **super()._commands(),
             r"DATA VOLATILE,([-\d., ]+)": lambda values: self._store(
-                "VOLATILE", np.array(values.split(","), dtype=np.float64), 8192
+                "VOLATILE", np.array(values.split(","), dtype=np.float64), 65536
             ),
             r"FUNC:USER (VOLATILE)": self._choose,
             r"FUNC USER": self._play_chosen,
