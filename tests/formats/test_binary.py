@@ -265,6 +265,15 @@ def test_labchart_mat_is_not_one_long_channel(tmp_path, noise):
     np.testing.assert_array_equal(table_of(read_all(tmp_path / "x.mat")), noise)
 
 
+def test_labchart_mat_comments_become_markers_in_their_block(tmp_path, noise):
+    variables = {"data": noise[:, 0], "datastart": [[1, 1001]], "dataend": [[1000, 1500]]}
+    variables |= {"samplerate": [[1000, 1000]], "tickrate": [[4000], [2000]], "titles": "a"}
+    variables |= {"com": [[-1, 1, 2000, 1, 2], [1, 2, 500, 1, 1]], "comtext": ["rest", "go"]}
+    savemat(tmp_path / "x.mat", variables)
+    found = [(round(each.time_s, 6), each.text) for each in read_all(tmp_path / "x.mat").markers]
+    assert found == [(0.5, "go"), (1.001, "block 2"), (1.251, "rest")]
+
+
 def test_labchart_mat_may_keep_whole_numbers_in_small_types(tmp_path):
     counts = np.tile(np.array([30000, -200], np.int16), 100)
     variables = {"data": counts, "datastart": np.uint8(1), "dataend": np.uint8(200), "titles": "a"}

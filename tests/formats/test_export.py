@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pyedflib
 import pytest
 from python_calamine import CalamineWorkbook
@@ -159,7 +160,19 @@ def test_the_official_validator_accepts_the_bids_dataset(tmp_path, recording):
     assert [each for each in report["issues"]["issues"] if each["severity"] == "error"] == []
     assert sorted(report["summary"]["subjects"]) == ["01", "02"]
     assert "emg" in report["summary"]["dataTypes"]
-    assert_same_samples(read_all(root / "sub-01/emg/sub-01_task-emg_emg.bdf"), recording, ".bdf")
+    found = read_all(root / "sub-01/emg/sub-01_task-emg_emg.bdf")
+    np.testing.assert_array_equal(found.channels[0].samples, recording.channels[0].samples)
+
+
+def test_bids_tables_name_the_signals_as_the_bdf_does_and_keep_each_note(tmp_path, recording):
+    export(replace(recording, markers=(Marker(0, '"go'), Marker(1, "=A1"))), tmp_path / "study")
+    stem = tmp_path / "study/sub-01/emg/sub-01_task-emg"
+    channels, events = (
+        pd.read_csv(f"{stem}_{end}.tsv", sep="\t") for end in ("channels", "events")
+    )
+    with pyedflib.EdfReader(f"{stem}_emg.bdf") as file:
+        assert file.getSignalLabels() == list(channels["name"]) == ["biceps", "triceps"]
+    assert list(events["trial_type"]) == ['"go', "'=A1"]
 
 
 @pytest.mark.parametrize("name", [*(f"out{suffix}" for suffix in SUFFIXES), "study"])

@@ -42,6 +42,7 @@ def test_markers_on_any_sheet_of_a_workbook(tmp_path):
         ("start_s,end_s\n1,5,3,5\n", "more cells than the header"),
         ("start_s;end_s\n2,5;1.200\n", "no thousands separator"),
         ("start (ms),label\n1500,go\n", "head it start_s"),
+        ("Time,label\n15,go\n", "head it time_s"),
         ("start_s,end_ms\n1,1500\n", "head it end_s"),
         ("PK\x03\x04 cut off", "is no xlsx file"),
     ],
@@ -49,4 +50,11 @@ def test_markers_on_any_sheet_of_a_workbook(tmp_path):
 def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, text, cause):
     (tmp_path / "markers.csv").write_text(text)
     with pytest.raises(MyoshiftError, match=cause):
+        read_markers(tmp_path / "markers.csv")
+
+
+def test_labels_in_an_unknown_code_page_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "UTF-8")
+    (tmp_path / "markers.csv").write_bytes("start_s,label\n1,отдых\n".encode("cp1251"))
+    with pytest.raises(MyoshiftError, match="save it as CSV UTF-8"):
         read_markers(tmp_path / "markers.csv")

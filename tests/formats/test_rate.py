@@ -35,6 +35,8 @@ STAMPS = {
     "unix milliseconds": ("timestamp", lambda t: f"{1.7e12 + t * 1e3:.2f}"),
     "clock over midnight": ("when", lambda t: clock(round(86395 + t, 3))),
     "pandas durations": ("time", lambda t: f"0 days 00:00:{t:09.6f}"),
+    "month by name": ("Date", lambda t: f"14 Mar 2024 {clock(round(40000 + t, 3))}"),
+    "month first": ("Date", lambda t: f'"March 4, 2024 {clock(round(40000 + t, 3))}"'),
     "date and clock": ("Date", lambda t: f"01/02/2024 {clock(round(40000 + t, 3))}"),
 }
 

@@ -94,6 +94,24 @@ def test_a_bad_cell_is_a_gap_and_nothing_moves(load, clean, noise, line, cell):
     assert triceps.gaps == (() if cell == '"1' else ((line - 2, line - 1),))
 
 
+def test_a_stray_byte_does_not_garble_the_names(load, clean):
+    text = insert(1, "s,-,-")(clean).replace("biceps", "Rücken\uff08µV\uff09")
+    channels = load(text.encode().replace(b"\n0.5", b"\n\xff0.5", 1)).channels
+    assert [(each.name, each.unit) for each in channels] == [("Rücken", "µV"), ("triceps", "")]
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("бицепс", "cp1251"), ("肱二头肌", "gbk")])
+def test_the_computers_own_code_page_is_tried(load, clean, monkeypatch, name, encoding):
+    monkeypatch.setattr("locale.getencoding", lambda: encoding)
+    assert load(clean.replace("biceps", name).encode(encoding)).channels[0].name == name
+
+
+def test_blanks_in_cells_between_tabs_shift_no_name(load, noise):
+    rows = (f"set {i // 500}\t{a}\t{b}" for i, (a, b) in enumerate(noise))
+    recording = load(["part\tbiceps\ttriceps", *rows], fs=1000)
+    assert [each.name for each in recording.channels] == ["biceps", "triceps"]
+
+
 def test_a_bad_cell_is_named_by_line_and_column(load, clean):
     notices = load(insert(9, "0.0075,x1,0.5")(clean)).notices
     assert any("line 10, column 'biceps': 'x1' is not a number" in text for text in notices)

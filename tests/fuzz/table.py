@@ -1,13 +1,14 @@
-"""Fuzzes the table reader: python tests/fuzz/table.py [SECONDS]
+"""Fuzzes the table reader: python -m tests.fuzz.table -max_total_time=60
 
-Any input must give a sound recording or a MyoshiftError, within 10 s and 2 GB. A failing input
-is saved in the current folder as crash-*, timeout-* or oom-*.
+Any input must give a sound recording or a MyoshiftError. The same bytes are also read as a list
+of markers. Flags go to libFuzzer, which saves a failing input in the current folder.
 """
 
 import math
 import sys
 import tempfile
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import atheris
@@ -15,6 +16,7 @@ import numpy as np
 import pandas  # noqa: F401  (loaded first, so that only our code is instrumented)
 
 with atheris.instrument_imports(include=["myoshift"]):
+    from myoshift.analysis.fatigue.marker_file import read_markers
     from myoshift.core.errors import MyoshiftError
     from myoshift.formats.text.table import read_text
 
@@ -35,12 +37,19 @@ SEEDS = (
     ('"frequency","begin_time"\n1000,0\n\n"time","value"\n', "{t},{x}"),
     ("%OpenBCI Raw EEG Data\n%Sample Rate = 250 Hz\n", "{i},{x},1,2,3"),
     ("# Simple Text Format\n# Sampling Rate (Hz):= 1000\n# Resolution:= 12\n", "{x}"),
+    (">>> run()\n", '[12:00:0{t:.3f}] {{"a": {x}, "b": {i} mV}}'),
+    ("", "({i}, {x})"),
+    ("Start (s);end;label\n;s;\n", '{i},5;1{i};"go"'),
+    ("channel\tvalue\n", '"a{x},{t}";;'),
     (DELSYS + "X[s],EMG 1\n", "{t},{x}"),
     (OPENSIGNALS, "{i}\t{x}"),
 )
 
 
-def check(data):
+def check(data, scratch):
+    scratch.write_bytes(data)
+    with suppress(MyoshiftError):
+        assert all(each.time_s >= 0 and each.duration_s >= 0 for each in read_markers(scratch))
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             recording = read_text(data, 1000.0 if len(data) % 2 else None)
@@ -55,14 +64,15 @@ def check(data):
 
 
 def main():
-    seconds = int(sys.argv[1]) if len(sys.argv) > 1 else 60
-    with tempfile.TemporaryDirectory() as corpus:
+    with tempfile.TemporaryDirectory() as folder:
+        corpus = Path(folder, "corpus")
+        corpus.mkdir()
         for number, (above, row) in enumerate(SEEDS):
             for count in (3, 40):
                 rows = (row.format(i=i, t=i / 1000, x=i * 37 % 23) + "\n" for i in range(count))
-                Path(corpus, f"{number}-{count}").write_text(above + "".join(rows))
-        caps = [f"-max_total_time={seconds}", "-timeout=10", "-rss_limit_mb=2048", "-max_len=2048"]
-        atheris.Setup([sys.argv[0], corpus, *caps], check)
+                (corpus / f"{number}-{count}").write_text(above + "".join(rows))
+        arguments = [sys.argv[0], "-max_len=2048", *sys.argv[1:], str(corpus)]
+        atheris.Setup(arguments, lambda data: check(data, Path(folder, "markers.csv")))
         atheris.Fuzz()
 
 

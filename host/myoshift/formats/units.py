@@ -16,7 +16,7 @@ _NOT_VOLTS = re.compile(
     r"|local_flux|k?ohms?|microsiemens?|%.{0,4}|.{1,5}/.{1,5}"
 )
 _NEUTRAL = re.compile(r"counts?|adc|lsb|bits?|a\.?u\.?|no_units|units?|k?hz|samples?|ticks|[-*#1]")
-_BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]{1,16})\]|\(([^()]{1,16})\))")
+_BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]{1,16})\]|[(\uff08]([^()]{1,16})[)\uff09])")
 
 
 def _key(unit: str) -> str:

@@ -64,6 +64,14 @@ def test_tables_as_spreadsheets_save_them(table, text, encoding):
     assert (found.name, found.label, len(found.samples)) == ("t0.csv", 2.5, 3072)
 
 
+@pytest.mark.parametrize(("saved", "typed"), [("\xfc", "u\u0308"), ("o\u0308", "\xf6")])
+def test_a_file_is_found_however_its_accents_are_composed(table, saved, typed):
+    table.with_name(f"{saved}.csv").write_bytes(table.with_name("t0.csv").read_bytes())
+    table.with_name("accents.csv").write_text(f"file,load\n{typed}.csv,2", encoding="utf-8")
+    (found,) = TrialReader("load").gather(table.with_name("accents.csv"), 3)
+    assert len(found.samples) == 3072
+
+
 def test_an_xlsx_table_with_spans(table):
     book = openpyxl.Workbook()
     for row in (["file", "load", "start_s", "end_s"], ["t0.csv", 2, 1, 1.5], ["t0.csv", 4, 2]):

@@ -12,7 +12,7 @@ _LAYOUT = "give a CSV or xlsx table headed start_s,end_s,label (end_s and label 
 
 def read_markers(path: PathLike) -> list[Marker]:
     """Read start_s (or time_s), end_s (or duration_s) and label (or text), and ignore the rest."""
-    table = read_records(Path(path), ("start_s", "start", "time_s"))
+    table = read_records(Path(path), ("start_s", "start", "time_s", "time"))
     if table is None or not table.rows:
         raise MyoshiftError(f"{path} holds no marker: {_LAYOUT}")
     start_key = "start_s" if {"start_s", "start"} & table.units.keys() else "time_s"

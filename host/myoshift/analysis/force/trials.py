@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -126,7 +127,7 @@ class TrialReader:
             span_s = [table.seconds(row, cells, key) for key in ("start_s", "end_s")]
             if name not in recordings:
                 try:
-                    recordings[name] = self.open(table.path.parent / name.replace("\\", "/"))
+                    recordings[name] = self.open(_locate(table.path.parent, name))
                 except MyoshiftError as error:
                     raise MyoshiftError(f"{table.place(row)}: {error}") from None
             title = Path(name).name + ("" if span_s[0] is None else f" at {span_s[0]:g} s")
@@ -165,6 +166,13 @@ def parse_label(text: str, quantity: str) -> tuple[float, str] | None:
             spelled = (match["unit"] or "").lower().replace(" ", "")
             return float(match["number"].replace(",", ".")), _SAME_UNIT.get(spelled, spelled)
     return None
+
+
+def _locate(folder: Path, name: str) -> Path:
+    """A table may come from Windows, with backslashes, or from a Mac, which splits off accents."""
+    spellings = (name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD")))
+    paths = [folder / spelling.replace("\\", "/") for spelling in spellings]
+    return next(filter(os.path.exists, paths), paths[0])
 
 
 def _number(value: object, what: str) -> float:

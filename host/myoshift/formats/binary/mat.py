@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from myoshift.core.optional import require
-from myoshift.core.recording import Channel, Recording
+from myoshift.core.recording import Channel, Marker, Recording
 from myoshift.formats import grid, limits
 from myoshift.formats.binary.hdf5 import list_datasets
 from myoshift.formats.binary.variables import as_texts, read_variables
@@ -103,7 +103,8 @@ def _read_labchart(variables: dict[str, Any]) -> Recording:
 
     names = ("datastart", "dataend", "samplerate", "unittextmap", "scaleoffset")
     blocks = []
-    for block in zip(*map(by_block, names), by_block("scaleunits", 1), strict=True):
+    described = zip(*map(by_block, names), by_block("scaleunits", 1), strict=True)
+    for number, block in enumerate(described, 1):
         channels = [
             Channel(
                 title,
@@ -115,5 +116,20 @@ def _read_labchart(variables: dict[str, Any]) -> Recording:
             if first > 0
         ]
         if channels:
-            blocks.append(Recording(mark_emg(channels), details={"format": "LabChart MAT"}))
+            markers = _labchart_comments(variables, number)
+            details = {"format": "LabChart MAT"}
+            blocks.append(Recording(mark_emg(channels), markers, details=details))
     return grid.join_blocks(blocks)
+
+
+def _labchart_comments(variables: dict[str, Any], block: int) -> tuple[Marker, ...]:
+    """A row of ``com`` is a channel, a block, a tick in it, a kind and a row of ``comtext``."""
+    if not variables.keys() >= {"com", "comtext", "tickrate"}:
+        return ()
+    texts = dict(enumerate(as_texts(variables["comtext"]), 1))
+    tick_hz = float(np.ravel(variables["tickrate"])[block - 1])
+    return tuple(
+        Marker(tick / tick_hz, texts.get(text, ""))
+        for _, own_block, tick, _, text in np.reshape(variables["com"], (-1, 5)).tolist()
+        if own_block == block
+    )

@@ -12,7 +12,8 @@ MISSING = frozenset(
 )
 # An optional date, then hours if any, minutes, and seconds with an optional fraction.
 CLOCK_TIME = re.compile(
-    r"\[?(?P<date>\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T_]+|\d days? )?(?:(\d{1,2}):)?(\d{1,2}):(\d\d)"
+    r"\[?(?P<date>\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[ T_]+|\d days? "
+    r"|(?:\d\d? [A-Za-z]{3,9}|[A-Za-z]{3,9} \d\d?,?) \d{4},? )?(?:(\d{1,2}):)?(\d{1,2}):(\d\d)"
     r"(?:[.,:](\d{1,9}))? ?(?:[AaPp][Mm]|Z|UTC|[+-]\d\d:?\d\d)?\]?",
     re.ASCII,
 )
@@ -76,12 +77,20 @@ def detect_dialect(probe: Sequence[str], above: Sequence[str]) -> Dialect:
     text = "".join(probe)
     # In "2 138;2 100" the blanks are inside the numbers.
     is_parted = sum(bool(_SEMICOLON.search(line)) for line in probe) > 0.9 * len(probe)
+    is_parted = is_parted or _has_titles_for_tabs(probe, above)
     marks = {mark for mark in ",\t;| " if mark in text} - ({" "} if is_parted else set())
     candidates = [each for each in _DIALECTS if each.separator in marks] or [COMMAS]
     best = max(candidates, key=digits)
     if best is COMMAS and _is_one_column(probe, above):
         return _ONE_COLUMN_OF_DECIMAL_COMMAS
     return best
+
+
+def _has_titles_for_tabs(probe: Sequence[str], above: Sequence[str]) -> bool:
+    """Whether a line of titles has as many tabs as the rows, whose blanks then part nothing."""
+    counts = {line.count("\t") for line in probe}
+    titles = (line for line in above if re.fullmatch(r"[^\W\d]\S*(\t[^\W\d]\S*)+", line))
+    return any(counts == {line.count("\t")} for line in titles)
 
 
 def _is_one_column(probe: Sequence[str], above: Sequence[str]) -> bool:

@@ -67,7 +67,8 @@ def describe_columns(layout: Layout) -> list[Column]:
             name = f"{group}: {name}"
         match = _RATE_CELL.fullmatch(rate)
         own_fs = parse_number(match[1]) if match else None
-        columns.append(Column(name, np.empty(0), own_unit or unit.strip("[]()"), own_fs or fs))
+        # A dash in a row of units means that there is none.
+        columns.append(Column(name, np.empty(0), own_unit or unit.strip("[]()-"), own_fs or fs))
     return columns
 
 

@@ -25,6 +25,9 @@ _TIMES = ("start", "end", "time", "duration")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
+# What another alphabet looks like in Windows-1252.
+_MISREAD_WORD = re.compile("[\x80-\u02ff\u2013-\u2122]{4,}")
+
 _Rows = Iterable[tuple[int, list[str]]]
 
 
@@ -103,9 +106,15 @@ def _read_text(path: Path, top: bytes, keys: Collection[str]) -> Records | None:
                     f"{path} is over the limit of {_MOST_BYTES >> 20} MiB for a list"
                 )
             try:
-                text = normalise(path.read_bytes())[0].decode().split("\n", skipped)[-1]
+                data, guesses = normalise(path.read_bytes())
             except MyoshiftError as error:
                 raise MyoshiftError(f"{path}: {error}") from None
+            text = data.decode().split("\n", skipped)[-1]
+            if guesses and (garbled := _MISREAD_WORD.search(text)):
+                raise MyoshiftError(
+                    f"{path} is in an unknown encoding, and reads {garbled[0][:20]!r}: "
+                    "save it as CSV UTF-8, or as xlsx"
+                )
             reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
             marks = {"."} if "," in line and separator == "," else set()
             return _collect(path, enumerate(reader, skipped + 1), marks)
@@ -157,7 +166,7 @@ def _collect(path: Path, rows: _Rows, marks: set[str]) -> Records:
     for number, row in rows:
         if number > _MOST_ROWS:
             raise MyoshiftError(f"{path} is over the limit of {_MOST_ROWS:,} rows for a list")
-        cells = [unguard_text(cell.strip()) for cell in row]
+        cells = [unguard_text(re.sub(r"\s", " ", cell.strip())) for cell in row]
         if any(cells) and not cells[0].startswith("```"):
             filled.append((number, cells))
     titles, body = filled[0][1], filled[1:]

@@ -2,8 +2,10 @@
 
 import codecs
 import gzip
+import locale
 import re
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from myoshift.core.errors import MyoshiftError
@@ -64,11 +66,9 @@ def normalise(data: bytes) -> tuple[bytes, list[str]]:
             "it is neither text nor a format that myoshift reads: export it as CSV, EDF or C3D"
         )
     if not data.isascii():
-        try:
-            text = data.decode()
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-            notices.append("the text is not UTF-8, so names were read as Windows-1252")
+        text, code_page = _decode(data)
+        if code_page:
+            notices.append(f"the text is not UTF-8, so names were read as {code_page}")
         if re.search(r"\d[;\t]-?\d", text[:_PROBE_BYTES]):
             text = _GROUPING_SPACE.sub("", text)
         for odd, plain in (("\u2212", "-"), ("\xa0", " "), ("\ufeff", "")):
@@ -96,6 +96,21 @@ def check_top(path: Path) -> None:
         top = file.read(4 * limits.LINE_BYTES + 4)
         if file.read(1) and not top.startswith(_GZIP) and not normalise(top)[0]:
             raise MyoshiftError("it begins with megabytes of zeros: copy or export it again")
+
+
+def _decode(data: bytes) -> tuple[str, str | None]:
+    """The text, and the code page that was guessed if it is not UTF-8."""
+    text = data.decode(errors="replace")
+    flaws = text.count("\ufffd")
+    # A few stray bytes, as a serial line leaves, do not change the encoding of the rest.
+    if not flaws or len(text) - len(text.encode("ascii", errors="ignore")) >= 3 * flaws:
+        return text, None
+    # On Windows, a spreadsheet saves in the computer's own code page.
+    own = codecs.lookup(locale.getencoding()).name
+    if own not in ("utf-8", "ascii"):
+        with suppress(UnicodeDecodeError):
+            return data.decode(own), own
+    return data.decode("cp1252", errors="replace"), "Windows-1252"
 
 
 def _free_lines(data: bytes) -> bytes:

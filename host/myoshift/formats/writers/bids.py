@@ -5,6 +5,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +40,11 @@ def write_bids(
         folder = Path(tempfile.mkdtemp(prefix=".myoshift-", dir=root.parent))
         scratch = folder / "dataset"
         (scratch / stem).parent.mkdir(parents=True)
-        notices = write_edf(recording, scratch / f"{stem}_emg.bdf", force=False)
-        _write_sidecars(recording, scratch / stem, task, mains)
+        # A name in channels.tsv must equal the label, so it cannot be guarded by an apostrophe.
+        plain = [replace(each, name=_plain_name(each.name)) for each in recording.channels]
+        renamed = replace(recording, channels=tuple(plain))
+        notices = write_edf(renamed, scratch / f"{stem}_emg.bdf", force=False)
+        _write_sidecars(recording, edf_labels(plain), scratch / stem, task, mains)
         if not (root / _DESCRIPTION).exists():
             _write_description(scratch, root.resolve().name)
         _move_in(scratch, root, stem)
@@ -52,6 +56,10 @@ def write_bids(
         if folder is not None:
             shutil.rmtree(folder, ignore_errors=True)
     return notices
+
+
+def _plain_name(name: str) -> str:
+    return name if guard_text(label := to_ascii(name)) == label else label.lstrip("'=+-@ ")
 
 
 def _check_root(root: Path, stem: Path, force: bool) -> None:
@@ -90,7 +98,9 @@ def _write_description(root: Path, name: str) -> None:
     )
 
 
-def _write_sidecars(recording: Recording, stem: Path, task: str, mains: Any) -> None:
+def _write_sidecars(
+    recording: Recording, labels: Sequence[str], stem: Path, task: str, mains: Any
+) -> None:
     channels = recording.channels
     rates = [float(rate) for rate in fit_records(channels)[1]]
     _write_json(
@@ -111,7 +121,7 @@ def _write_sidecars(recording: Recording, stem: Path, task: str, mains: Any) -> 
         ("name", "type", "units", "description", "sampling_frequency"),
         [
             (label, "EMG" if each.is_emg else "MISC", to_ascii(each.unit), each.name, rate)
-            for label, each, rate in zip(edf_labels(channels), channels, rates, strict=True)
+            for label, each, rate in zip(labels, channels, rates, strict=True)
         ],
     )
     if recording.markers:
@@ -127,8 +137,11 @@ def _write_json(path: Path, **fields: Any) -> None:
 
 
 def _write_tsv(path: Path, titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    lines = (
-        "\t".join(" ".join(str(guard_text(cell)).split()) or "n/a" for cell in row) + "\n"
-        for row in (titles, *rows)
-    )
+    lines = ("\t".join(map(_tsv_cell, row)) + "\n" for row in (titles, *rows))
     path.write_text("".join(lines), encoding="utf-8", newline="")
+
+
+def _tsv_cell(value: Any) -> str:
+    text = " ".join(str(guard_text(value)).split()) or "n/a"
+    # Readers take an opening quote to run on through tabs and line ends.
+    return '"{}"'.format(text.replace('"', '""')) if text.startswith('"') else text
