@@ -15,8 +15,8 @@ from myoshift.formats import limits
 from myoshift.formats.text.dialect import CLOCK_TIME, MISSING, Dialect
 from myoshift.formats.text.layout import Layout
 
-# A piece stays in the processor's cache, and one odd line slows only its own piece.
-_PIECE_BYTES = 2**19
+# One odd line slows only its own piece. With smaller ones, setting up pandas costs a third more.
+_PIECE_BYTES = 2**22
 # Each column of each piece has a cost of its own, so wide tables need larger pieces.
 _PIECE_BYTES_A_COLUMN = 2**14
 _SWAP_DECIMAL_MARKS = str.maketrans(",.", ".,")
