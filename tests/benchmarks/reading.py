@@ -1,4 +1,4 @@
-"""Times `read` against pandas.read_csv: python tests/benchmarks/reading.py [MINUTES ...]
+"""Times `read` against pandas.read_csv: python -m tests.benchmarks.reading [MINUTES ...]
 
 The files are synthetic: a time column and 8 channels at 1024 Hz. Each reading is a process of its
 own; the figures are its CPU time without imports, best of three, and its peak memory.

@@ -242,6 +242,15 @@ def test_a_struct_array_gives_each_element_its_own_name_and_rate(tmp_path, noise
     assert found == [("left", 2000, 1500), ("right", 1000, 750)]
 
 
+@pytest.mark.parametrize("rates", [(2000, 148), (2000, 2000)])
+def test_a_mat_matrix_of_times_gives_no_channels(tmp_path, noise, rates):
+    times_s = np.arange(1500) / np.c_[list(rates)]
+    variables = {"Channels": ["EMG 1", "ACC X"], "Data": noise.T, "Time": times_s}
+    savemat(tmp_path / "x.mat", variables | ({"Fs": rates} if len(set(rates)) > 1 else {}))
+    found = [(each.name, each.fs) for each in read_all(tmp_path / "x.mat").channels]
+    assert found == list(zip(variables["Channels"], rates, strict=True))
+
+
 def test_mat_vectors_share_a_time_vector(tmp_path, noise):
     variables = {"name": "Trial 1", "biceps": noise[:, 0], "force": noise[:, 1]}
     savemat(tmp_path / "x.mat", {**variables, "t": np.arange(1500) / 1024})

@@ -28,6 +28,7 @@ STAMPS = {
     "seconds to 3 decimals": ("Time (s)", lambda t: f"{t + 12:.3f}"),
     "seconds to 1 decimal": ("Zeit [s]", lambda t: f"{t:.1f}"),
     "5 significant digits": ("t", lambda t: f"{t + 95:.5g}"),
+    "LabVIEW's title": ("X_Value", lambda t: f"{t:.6f}"),
     "milliseconds": ("millis", lambda t: int(t * 1e3 + 1e-6)),
     "microseconds": ("time_µs", lambda t: int(t * 1e6)),
     "microseconds that wrap": ("micros", lambda t: int(t * 1e6 - 3e6) % 2**32),

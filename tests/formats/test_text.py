@@ -266,6 +266,15 @@ def test_two_lines_run_together_are_a_gap(load, noise):
     assert load(lines, fs=1000).channels[0].gaps == ((600, 601),)
 
 
+def test_a_second_table_is_not_more_of_the_first(load, noise):
+    rows = [f"{a},{b}" for a, b in noise]
+    again = load(["a (mV),b", *rows, "", "a (mV),b", *rows], fs=1000)
+    other = load(["a (mV),b", *rows, "", "force,angle", *rows], fs=1000)
+    assert len(again.channels[0]) == 3000
+    np.testing.assert_allclose(table_of(other), noise)
+    assert "line 1,503 begins a table with other titles" in other.notices[-1]
+
+
 def test_repeated_names_all_stay(load, noise):
     lines = ["EMG,EMG,EMG #2", *(f"{a},{b},{a}" for a, b in noise)]
     assert [each.name for each in load(lines, fs=1000).channels] == ["EMG", "EMG #3", "EMG #2"]

@@ -154,3 +154,21 @@ def test_a_labchart_channel_that_is_off_shifts_no_title(load, noise, has_times):
     recording = load(lines)
     assert emg_of(recording) == [("EMG", "mV", 1000)]
     np.testing.assert_allclose(recording.channels[0].samples, noise[:, 0])
+
+
+@pytest.mark.parametrize("has_times", [True, False])
+def test_acqknowledge_text_has_lengths_that_are_no_sample(load, noise, has_times):
+    lines = ["trial.acq", "0.5 msec/sample", "2 channels", "EMG100C", "mV", "Grip", "kg"]
+    lines += ["min\t" * has_times + "CH1\tCH5\t", "\t" * has_times + "1500\t1500\t"]
+    lines += [f"{i / 120_000:g}\t" * has_times + f"{a}\t{b}\t" for i, (a, b) in enumerate(noise)]
+    recording = load(lines)
+    assert emg_of(recording) == [("EMG100C", "mV", 2000)]
+    np.testing.assert_allclose(recording.channels[0].samples, noise[:, 0])
+
+
+def test_acqknowledge_5_adds_dates_and_words(load, noise):
+    lines = ["trial.acq", "Recording on: 2025-02-21 11:05:38.634", "0.5 msec/sample", "1 channels"]
+    lines += ["EMG (5 - 250 Hz)", "mV", "milliSec,CH2,", ",1500 samples,"]
+    (channel,) = load(lines + [f"{i / 2},{a}," for i, a in enumerate(noise[:, 0])]).channels
+    assert (channel.name, channel.unit, channel.fs) == ("EMG (5 - 250 Hz)", "mV", 2000)
+    np.testing.assert_allclose(channel.samples, noise[:, 0])

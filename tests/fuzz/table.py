@@ -41,6 +41,8 @@ SEEDS = (
     ("", "({i}, {x})"),
     ("Start (s);end;label\n;s;\n", '{i},5;1{i};"go"'),
     ("channel\tvalue\n", '"a{x},{t}";;'),
+    ("a.acq\n1 msec/sample\n1 channels\nEMG\nmV\nsec,CH1,\n,9 samples,\n", "{t},{x},"),
+    ("a,b\n1,2\n3,4\n5,6\n\nc,d\n", "{i},{x}"),
     (DELSYS + "X[s],EMG 1\n", "{t},{x}"),
     (OPENSIGNALS, "{i}\t{x}"),
 )

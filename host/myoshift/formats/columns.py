@@ -57,7 +57,7 @@ def is_time(column: Column, *, is_first: bool) -> bool:
     if is_time_name(column.name, column.unit):
         # "T" may be a triceps, and "S1" a sensor.
         return _rises(column, 0.3) or (column.name.isalpha() and not _steps(column).any())
-    if seconds_in(column.unit) or (is_first and column.name.casefold() in ("", "x")):
+    if seconds_in(column.unit) or (is_first and column.name.casefold() in ("", "x", "x_value")):
         return _rises(column) and not (not column.unit and is_counter(column, is_first=is_first))
     return False
 

@@ -54,7 +54,8 @@ def as_texts(value: Any) -> list[str]:
 def read_variables(tree: Mapping[str, Any], fs: float | None) -> Recording:
     """Make a recording of the long arrays. Those of one length and rate share their time vector."""
     notices: list[str] = []
-    signals = list(_find_signals(tree, (), (), notices))
+    found = map(_reduce_times, _find_signals(tree, (), (), notices))
+    signals = [signal for signal in found if signal is not None]
     if not signals:
         raise MyoshiftError(
             f"it holds no vector or matrix of {_FEWEST_SAMPLES} real numbers or more: save the "
@@ -125,6 +126,17 @@ def _find_signals(
         elif array.size and max(array.shape, default=0) >= _FEWEST_SAMPLES:
             table = array.reshape(len(array), -1)
             yield _Signal(path, table.T if table.shape[1] > len(table) else table, scopes)
+
+
+def _reduce_times(signal: _Signal) -> _Signal | None:
+    """A matrix with each channel's times is one time vector or, where they differ, none."""
+    first = signal.table[:, :1]
+    is_rising = bool(np.all(first[1:_FEWEST_SAMPLES] > first[: _FEWEST_SAMPLES - 1]))
+    # "timeseries" may hold a column of times and then the samples.
+    if not (is_rising and _plain(signal.path[-1]) in ("t", "time", "times", "timestamps")):
+        return signal
+    is_shared = signal.table.shape[1] == 1 or np.all(signal.table == first)
+    return replace(signal, table=first) if is_shared else None
 
 
 def _plain(key: str) -> str:

@@ -12,6 +12,7 @@ from myoshift.formats.columns import Column, is_time, is_time_name
 from myoshift.formats.grid import runs
 from myoshift.formats.text.cells import Cells
 from myoshift.formats.text.layout import Layout
+from myoshift.formats.units import is_unit, split_unit
 
 _NOTE_COLUMN = re.compile(r"marker|event|comment|note|annotation|label|activity|phase", re.I)
 _CHANNEL_COLUMN = re.compile(r"(ch|chan|channel|sensor|muscle|electrode)[ _]?(id|no|name)?", re.I)
@@ -63,6 +64,12 @@ def sort_rows(
     }
     is_timed = any(is_time(column, is_first=i == 0) for i, column in columns.items())
     keep = _sample_rows([cells[i] for i in numeric], has_number, line, body.notices, is_timed)
+    if row := _find_other_table({i: columns[i].name for i in numeric}, cells, has_number):
+        keep[row:] = False
+        body.notices.append(
+            f"warning: line {line + row:,} begins a table with other titles, which is left out: "
+            "save it as a file of its own"
+        )
     # A log that caught the header did not begin in the middle of a line.
     is_begun = any(column.name for column in described)
     _drop_cut_ends(keep, cells, layout, line, body.notices, (is_begun, is_ended))
@@ -98,6 +105,24 @@ def _refuse_stacked_channels(described: Sequence[Column], cells: Sequence[Cells]
                 f"{_title(described, i)} takes {count} channels in turn, row by row: "
                 "give a row per sample and a column per channel"
             )
+
+
+def _find_other_table(names: dict[int, str], cells: Sequence[Cells], has_number: Bools) -> int:
+    """The row, after an empty one, that gives every column a title and some a new one."""
+    if len(names) < 2 or not all(names.values()):
+        return 0
+    titles: list[dict[int, str]] = [
+        dict(zip(own.text_rows[own.is_word].tolist(), own.texts[own.is_word], strict=True))
+        for own in (cells[i] for i in names)
+    ]
+    for row in titles[0]:
+        is_apart = row > 0 and not has_number[row - 1] and has_number[row + 1 : row + 4].any()
+        pairs = [(own.get(row, ""), name) for own, name in zip(titles, names.values(), strict=True)]
+        if is_apart and all(title and not is_unit(title) for title, _ in pairs):
+            is_new = any(split_unit(title)[0] not in name for title, name in pairs)
+            if is_new and row - 1 not in titles[0]:
+                return row
+    return 0
 
 
 def _keep_rows(values: np.ndarray, keep: Bools) -> np.ndarray:

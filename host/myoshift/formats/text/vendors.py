@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 from typing import Any
 
 from myoshift.core.errors import MyoshiftError
@@ -20,6 +21,11 @@ _VICON_SECTION = re.compile(
 _LABCHART_BLOCK = re.compile(rb'^"?Interval=', re.M | re.I)
 _DELSYS_LABEL = re.compile(
     rf"Label: (.*?) Sampling frequency: ({NUMBER}) .*? Unit: (.*?) ?Domain Unit", re.I
+)
+# A file name and dates, the period, the channels' names and units, their titles, and their lengths.
+_BIOPAC_TOP = re.compile(
+    rb"((?:.*\n){0,5}[\d.,]+ \w?sec/sample.*\n\d+ channels?.*\n(?:.*\n){2,200}?"
+    rb"(?:\w+[\t, ])?(?:CH\d+[\t, ]*)+\n)(?:[\d\t, ]|samples)+\n"
 )
 _MAYBE_THOUSANDS = re.compile(r"\d\d?[.,]\d{3}")
 
@@ -40,6 +46,9 @@ def split_blocks(data: bytes) -> list[tuple[int, bytes]]:
         ]
         if not spans:
             raise MyoshiftError("this Vicon export has no Devices section: export it with devices")
+    elif biopac := _BIOPAC_TOP.match(top):
+        # The row of lengths would pass for the first sample.
+        return [(1, biopac[1] + b"\n" + data[biopac.end() :])]
     else:
         return [tabulate(data)]
     blocks = []
@@ -61,6 +70,7 @@ def apply_vendor_header(layout: Layout, columns: Sequence[Column]) -> str | None
         ("Noraxon", _noraxon),
         ("OpenBCI", _openbci),
         ("BioSPPy", _biosppy),
+        ("AcqKnowledge", _biopac),
     ):
         if layout.above and describe(layout, columns):
             return vendor
@@ -219,4 +229,15 @@ def _biosppy(layout: Layout, columns: Sequence[Column]) -> bool:
         column.unit = unit if is_unit(unit := settings.get("units", "")) else ""
         if not column.unit and (span := count_limits(settings.get("resolution"))):
             column.unit, column.limits = "counts", span
+    return True
+
+
+def _biopac(layout: Layout, columns: Sequence[Column]) -> bool:
+    signals = [column for column in columns if re.fullmatch(r"CH\d+", column.name)]
+    lines = [line.strip("\t, ") for line in layout.above]
+    lines = list(dropwhile(lambda line: line.rstrip("s") != f"{len(signals)} channel", lines))
+    if not (signals and lines):
+        return False
+    for column, name, unit in zip(signals, lines[1::2], lines[2::2], strict=False):
+        column.name, column.unit = name or column.name, unit
     return True
