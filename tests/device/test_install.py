@@ -1,5 +1,6 @@
 import json
 import shutil
+import threading
 from contextlib import closing, contextmanager
 
 import pytest
@@ -136,3 +137,21 @@ def test_a_full_flash_is_explained_and_the_users_main_stays(cli, image):
             assert prompt.fingerprints(["main.py"]) == {"main.py": repl.fingerprint(USERS_MAIN)}
     assert outcome.status == 2
     assert "flash is full" in outcome.err
+
+
+def test_a_board_that_prints_without_pause_is_given_up(cli, monkeypatch):
+    monkeypatch.setattr(repl, "_BREAK_IN_WAIT_S", 0.2)
+    done = threading.Event()
+
+    def chatter():
+        while not done.is_set():
+            wire.read(0)
+            wire.write(b"512\r\n" * 100)
+
+    with closing(open_wire()) as wire:
+        board = threading.Thread(target=chatter)
+        board.start()
+        outcome = cli("install", "--port", wire.url)
+        done.set()
+        board.join()
+    assert (outcome.status, "no MicroPython prompt" in outcome.err) == (2, True)

@@ -1,8 +1,8 @@
 """Output files that appear whole or not at all."""
 
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,21 +24,35 @@ def check_output(path: PathLike, *, force: bool) -> Path:
     return target
 
 
+def scratch_folder(parent: Path) -> Path:
+    """Make a hidden folder for files that will move to ``parent``.
+
+    On Windows, files from a folder of ``tempfile`` would stay closed to all but their owner.
+    """
+    folder = parent / f".myoshift-{secrets.token_hex(6)}"
+    folder.mkdir()
+    return folder
+
+
 @contextmanager
 def atomic_output(path: PathLike, *, force: bool) -> Iterator[Path]:
     """Yield a scratch path of the same name, which replaces ``path`` if the block succeeds."""
     target = check_output(path, force=force)
     folder = None
     try:
-        folder = Path(tempfile.mkdtemp(prefix=".myoshift-", dir=target.parent))
+        folder = scratch_folder(target.parent)
         scratch = folder / target.name
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
         scratch.replace(target)
     except OSError as error:
+        way_out = "choose another place"
+        if isinstance(error, PermissionError) and error.filename2:
+            # Windows does not replace a file that is open.
+            way_out = f"close the program that has it open, or {way_out}"
         raise MyoshiftError(
-            f"cannot write {target}: {error.strerror or error}; choose another place"
+            f"cannot write {target}: {error.strerror or error}; {way_out}"
         ) from None
     finally:
         if folder is not None:

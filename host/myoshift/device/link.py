@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from myoshift.core.errors import MyoshiftError
 from myoshift.device.packets import Packet, decode_packet
-from myoshift.device.ports import BAUD, open_port
+from myoshift.device.ports import BAUD, close_port, open_port
 from myoshift_shared import frames, messages
 
 Description = dict[str, Any]
@@ -81,8 +81,7 @@ class Link:
                 self._send(messages.BYE, b"")
         self._closing.set()
         self._reader.join()
-        with suppress(OSError):
-            self._port.close()
+        close_port(self._port)
 
     def hello(self) -> Description:
         """Greet the board, which falls silent and describes itself."""

@@ -2,25 +2,40 @@
 
 import errno
 import sys
+from contextlib import suppress
 
 import serial
 from serial.tools import list_ports
 
 from myoshift.core.errors import MyoshiftError
 
+if sys.platform == "win32":
+    _OPEN_ERRORS = (OSError, ValueError)
+else:
+    import termios
+
+    # pyserial lets termios.error, which is no OSError, out of a port that goes while it opens.
+    _OPEN_ERRORS = (OSError, ValueError, termios.error)
+
 BAUD = 115200
+_MAX_BAUD = (1 << 31) - 1
 _READ_WAIT_S = 0.05
 _WRITE_WAIT_S = 2.0
 _MICROPYTHON_VENDORS = {0x2E8A, 0x303A, 0xF055}  # Raspberry Pi, Espressif, MicroPython
-# A USB-serial chip may front an ESP32, or anything else, so these count only as a second choice.
-_BRIDGE_VENDORS = {0x0403, 0x10C4, 0x1A86}  # FTDI, Silicon Labs, WCH
+# Some MicroPython images carry their board's maker, who sells other boards too: SparkFun, Pololu,
+# Arduino, Adafruit, Seeed, OpenMV, Olimex, and two shared numbers (Pimoroni's, and pid.codes).
+_MAKER_VENDORS = {0x1B4F, 0x1FFB, 0x2341, 0x239A, 0x2886, 0x37C5, 0x15BA, 0x16D0, 0x1209}
+_SILICON_LABS = 0x10C4
+# A USB-serial chip may front an ESP32, or anything else.
+_BRIDGE_VENDORS = {0x0403, _SILICON_LABS, 0x1A86}  # with FTDI and WCH
 _PICO_DEBUG_PROBE = (0x2E8A, 0x000C)
+_WINDOWS_BUFFER_BYTES = 1 << 16  # pyserial's 4 kB overflow if the reader waits half a second
 
 
 def find_port() -> str:
     """The one board on USB."""
     ports = [port for port in list_ports.comports() if (port.vid, port.pid) != _PICO_DEBUG_PROBE]
-    for vendors in (_MICROPYTHON_VENDORS, _BRIDGE_VENDORS):
+    for vendors in (_MICROPYTHON_VENDORS, _MAKER_VENDORS | _BRIDGE_VENDORS):
         found = sorted(port.device for port in ports if port.vid in vendors)
         if len(found) == 1:
             return found[0]
@@ -36,15 +51,57 @@ def find_port() -> str:
 
 def open_port(url: str, baud: int = BAUD) -> serial.Serial:
     """Open a device or a pyserial URL for this process alone."""
-    if baud <= 0:
-        raise MyoshiftError(f"the baud rate must be above zero, not {baud}")
+    if not 0 < baud <= _MAX_BAUD:
+        raise MyoshiftError(f"the baud rate must be above zero and below 2^31, not {baud}")
     try:
         port: serial.Serial = serial.serial_for_url(
-            url, baudrate=baud, timeout=_READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
+            url,
+            baudrate=baud,
+            timeout=_READ_WAIT_S,
+            write_timeout=write_wait_s(url),
+            exclusive=True,
+            do_not_open=True,
         )
-    except (OSError, ValueError) as error:
+        if _raises_lines_apart(url):
+            port.dtr = port.rts = False
+            port.open()
+            port.dtr = True
+            port.rts = True
+        else:
+            port.open()
+    except _OPEN_ERRORS as error:
         raise MyoshiftError(_explain(url, error)) from None
+    if hasattr(port, "set_buffer_size"):
+        port.set_buffer_size(rx_size=_WINDOWS_BUFFER_BYTES)
     return port
+
+
+def close_port(port: serial.Serial) -> None:
+    """Close a port, even one that has gone, and leave its board running."""
+    # RTS without DTR resets an ESP32, and Windows by itself drops DTR first.
+    with suppress(OSError):
+        port.rts = False
+        port.dtr = False
+    with suppress(OSError):
+        port.close()
+
+
+def write_wait_s(url: str) -> float | None:
+    """How long a write may take. pyserial's RFC 2217 client refuses any limit."""
+    return None if url.lower().startswith("rfc2217:") else _WRITE_WAIT_S
+
+
+def short_name(url: str) -> str:
+    """A Windows port without its device prefix, which pyserial adds where it is needed."""
+    return url.removeprefix("\\\\.\\") if url.upper().startswith("\\\\.\\COM") else url
+
+
+def _raises_lines_apart(url: str) -> bool:
+    """Whether the driver may raise RTS before DTR as it opens: the CP210x's on Windows does."""
+    return sys.platform == "win32" and any(
+        port.vid == _SILICON_LABS and port.device.upper() == short_name(url).upper()
+        for port in list_ports.comports()
+    )
 
 
 def _explain(url: str, error: Exception) -> str:

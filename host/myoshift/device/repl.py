@@ -4,6 +4,7 @@ import errno
 import io
 import json
 import re
+import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -12,7 +13,7 @@ from typing import Any
 
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.optional import require
-from myoshift.device.ports import BAUD, open_port
+from myoshift.device.ports import BAUD, close_port, open_port, short_name, write_wait_s
 from myoshift_shared.messages import BANNER
 
 Fingerprint = tuple[int, int]
@@ -23,6 +24,7 @@ _BREAK_IN_WAIT_S = 3
 _READ_WAIT_S = 10
 _START_WAIT_S = 30
 _CHUNK_BYTES = 1024
+_POLL_S = 0.1
 _PROMPT = b">>> "
 # One exchange for all files: mpremote's own hashing takes five for each.
 _FINGERPRINT_SCRIPT = """
@@ -94,19 +96,13 @@ class Repl:
         self._transport.exit_raw_repl()
         self._transport.serial.write(b"\x04")
         self._transport.read_until(1, b"soft reboot\r\n", timeout_overall=_READ_WAIT_S)
-        port = self._transport.serial
-        port.timeout = _START_WAIT_S
-        printed = b""
-        while BANNER.encode() not in printed and (byte := port.read(1)):
-            printed += byte
-            if printed.endswith(_PROMPT):
-                lines = (
-                    printed.partition(b"MicroPython v")[0].decode(errors="replace").split("\r\n")
-                )
-                cause = ", ".join(line.strip() for line in lines[-3:] if line.strip())
-                raise MyoshiftError(
-                    f"the firmware is on the board but stopped ({cause}): see docs/boards.md"
-                )
+        printed = _read_until(self._transport.serial, (BANNER.encode(), _PROMPT), _START_WAIT_S)
+        if printed.endswith(_PROMPT):
+            lines = printed.partition(b"MicroPython v")[0].decode(errors="replace").split("\r\n")
+            cause = ", ".join(line.strip() for line in lines[-3:] if line.strip())
+            raise MyoshiftError(
+                f"the firmware is on the board but stopped ({cause}): see docs/boards.md"
+            )
 
 
 @contextmanager
@@ -114,24 +110,27 @@ def open_repl(url: str) -> Iterator[Repl]:
     """Stop the program of the board at ``url``. mpremote's errors become `MyoshiftError`."""
     mpremote = require("mpremote.transport_serial", extra="board", purpose="install")
     try:
-        transport = mpremote.SerialTransport(url, baudrate=BAUD)
-    except (mpremote.TransportError, ValueError):
-        open_port(url).close()  # which says why
+        # On Windows mpremote searches for the name as a regular expression.
+        transport = mpremote.SerialTransport(short_name(url), baudrate=BAUD)
+    except (mpremote.TransportError, ValueError, re.error):
+        close_port(open_port(url))  # which says why
         raise MyoshiftError(f"cannot open {url}: try again") from None
     try:
-        transport.serial.timeout = transport.serial.write_timeout = _READ_WAIT_S
+        transport.serial.timeout, transport.serial.write_timeout = _READ_WAIT_S, write_wait_s(url)
         _break_in(transport, mpremote.TransportError, url)
         yield Repl(transport)
     except (mpremote.TransportError, OSError) as error:
         raise MyoshiftError(_explain(url, error)) from None
     finally:
-        with suppress(OSError):
-            transport.close()
-        transport.serial.close()
+        close_port(transport.serial)
 
 
 def _break_in(transport: Any, failure: type[Exception], url: str) -> None:
     for _ in range(_BREAK_IN_TRIES):
+        # mpremote would wait for ever on a board that prints without pause.
+        transport.serial.write(b"\r\x03\r\x02")
+        if not _read_until(transport.serial, (_PROMPT,), _BREAK_IN_WAIT_S).endswith(_PROMPT):
+            continue
         # mpremote prints what it received when it fails.
         with suppress(failure), redirect_stdout(io.StringIO()):
             transport.enter_raw_repl(timeout_overall=_BREAK_IN_WAIT_S)
@@ -140,6 +139,15 @@ def _break_in(transport: Any, failure: type[Exception], url: str) -> None:
         f"no MicroPython prompt on {url}: put MicroPython on the board first "
         "(see docs/boards.md), check --port, or remove a boot.py that never ends"
     )
+
+
+def _read_until(port: Any, endings: tuple[bytes, ...], wait_s: float) -> bytes:
+    printed, deadline_s = bytearray(), time.monotonic() + wait_s
+    usual_wait_s, port.timeout = port.timeout, _POLL_S
+    while not printed.endswith(endings) and time.monotonic() < deadline_s:
+        printed += port.read(1)
+    port.timeout = usual_wait_s
+    return bytes(printed)
 
 
 def _explain(url: str, error: Exception) -> str:

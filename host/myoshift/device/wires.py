@@ -61,6 +61,8 @@ class PtyWire:
 
     def plug(self) -> None:
         """See `Wire.plug`."""
+        if sys.platform == "win32":
+            raise NotImplementedError("Windows has no pseudo-terminals")
         import tty
 
         # The host's end stays open here too: without that, reads fail between two hosts.

@@ -98,10 +98,19 @@ if sys.platform == "win32":
         while not done.is_set():
             if not msvcrt.kbhit():
                 time.sleep(_POLL_S)
-            elif (key := msvcrt.getwch()) in "\x00\xe0":
-                msvcrt.getwch()  # the second half of an arrow or a function key
-            else:
+            elif (key := msvcrt.getwch()) not in "\x00à" or not _drop_second_half():
                 yield key
+
+    def _drop_second_half() -> bool:
+        """An arrow begins with the code of "à". Only its second half fills the push-back slot."""
+        try:
+            msvcrt.ungetwch(" ")
+        except OSError:
+            was_full = True
+        else:
+            was_full = False
+        msvcrt.getwch()
+        return was_full
 
 else:
     import select
