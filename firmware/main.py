@@ -11,7 +11,20 @@ try:
         idle_ms = app.step()
         if idle_ms:
             board.sleep(idle_ms)
+except Exception as error:
+    if not app:
+        raise  # another start would end the same way
+    try:
+        try:
+            app.close()  # first, since the error may have been a full heap
+        finally:
+            from myoshift_fw import errors
+
+            errors.keep(error)
+    except Exception:  # noqa: BLE001 - going on matters more than the note
+        pass
+    boards.restart()
 finally:
-    board.sampler.stop()
     if app:
         app.close()
+    board.sampler.stop()

@@ -2,214 +2,116 @@
 
 import gc
 import json
-import sys
 import time
 
-from myoshift_fw import kernels, saved
-from myoshift_fw.port import Port
-from myoshift_fw.run import Run
-from myoshift_shared import VERSION, flags, messages, settings
+from micropython import const
 
-TYPE_CHECKING = False
+from myoshift_fw.modules import unload
+from myoshift_fw.port import Port
+from myoshift_shared import messages
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
     from myoshift_fw.probe import Probe
+    from myoshift_fw.run import Run
     from myoshift_shared.settings import Settings
 
-_IDLE_MS = 200
-_DAMAGED_SETTINGS = "%s, so the defaults are in use: run 'myoshift configure'"
+_IDLE_MS = const(200)
 
 
 class App:
+    """``faults`` holds sentences by what they are about, so that a cure can clear one."""
+
+    saved: "Settings"
+    kernels: "list[str]"
+
     def __init__(self, board: "Any") -> None:
-        self._board = board
-        self._ports = [Port(board.link, self._answer)]
-        self._run: "Run | None" = None
+        self.board = board
+        self.ports = [Port(board.link, self.answer)]
+        self.run: "Run | None" = None
+        self.faults: "dict[str, str]" = {}
         self._probe: "Probe | None" = None
-        self._kernel_faults: "list[str]" = []
-        self._settings_faults: "list[str]" = []
-        self._kernels = [name for name in kernels.available() if self._passes_self_test(name)]
         try:
-            self._saved = saved.load()
-            self._start(self._saved)
-            self._open_uart()
-        except (ValueError, MemoryError) as error:
-            self._fall_back(str(error))
-        for port in self._ports:
-            port.outbox.put_text("%s %s on %s" % (messages.BANNER, VERSION, board.name))
-            for fault in self._kernel_faults + self._settings_faults:
-                port.outbox.put_text("fault: " + fault)
+            _borrow_starter().power_up(self)
+        except BaseException:
+            self.close()  # or Ctrl-C would leave the watchdog running
+            raise
         self._print_plain_lines()
 
     def step(self) -> int:
         """Do one short piece of work, without blocking. Return the ms that may be slept."""
         started_us = time.ticks_us()
-        idle_ms = self._run.step() if self._run else _IDLE_MS
+        idle_ms = self.run.step() if self.run else _IDLE_MS
         # The ports are served before a sleep, which saves their cost on the steps in between.
         # A board that is behind never sleeps, so the end of a window serves them too.
-        if idle_ms or (self._run and self._run.windower.missing):
-            for port in self._ports:
+        if idle_ms or (self.run and self.run.windower.missing):
+            for port in self.ports:
                 idle_ms = port.serve(idle_ms)
-        if self._run:
-            self._run.busy_us += max(time.ticks_diff(time.ticks_us(), started_us), 0)
+        if self.run:
+            self.run.busy_us += max(time.ticks_diff(time.ticks_us(), started_us), 0)
         return idle_ms
 
     def close(self) -> None:
         """Stop sampling, switch the alert off and finish the log."""
-        run, self._run, self._probe = self._run, None, None
+        run, self.run, self._probe = self.run, None, None
         if run:
             run.close()
 
-    def _passes_self_test(self, name: str) -> bool:
-        try:
-            kernels.self_test(name)
-        except ValueError as error:
-            self._kernel_faults.append(str(error))
-            return False
-        return True
-
-    def _fall_back(self, reason: str) -> None:
-        self._saved = settings.DEFAULTS
-        try:
-            self._start(self._saved)
-            self._settings_faults = [_DAMAGED_SETTINGS % reason]
-        except ValueError as error:
-            self._kernel_faults.append(str(error))
-
-    def _open_uart(self) -> None:
-        if self._saved["uart"] is not None:
-            from myoshift_fw.boards.wiring import UartLink
-
-            link = UartLink(self._saved["uart"], self._saved["uart_baud"])
-            self._ports.append(Port(link, self._answer))
-
-    def _answer(self, port: Port, kind: int, payload: bytes) -> bytes:
-        run = self._run
+    def answer(self, port: Port, kind: int, payload: bytes) -> bytes:
+        """Carry out a request. A refusal is a ValueError."""
         if kind == messages.HELLO:
-            if run:
-                run.host, run.listeners = None, []
+            if self.run:
+                self.run.host, self.run.listeners = None, []
             port.outbox.clear()
             return self._describe(port)
         if kind == messages.START:
-            return self._start_stream(port, json.loads(payload or b"{}"))
+            _borrow_starter().start_stream(self, port, json.loads(payload or b"{}"))
+            return self._describe(port)
         if kind == messages.SAVE:
-            return self._save(json.loads(payload or b"{}"))
+            _borrow_starter().save(self, json.loads(payload or b"{}"))
+            return json.dumps(self.saved).encode()
         if kind == messages.BYE:
             self._print_plain_lines()
         elif kind == messages.ECHO:
             return payload
         elif kind in (messages.LIST_LOGS, messages.READ_LOG, messages.ERASE_LOG):
-            return self._answer_for_logs(kind, payload)
-        elif run is None:
-            raise ValueError("no kernel works on this MicroPython: install an image with ulab")
-        elif kind == messages.RESET_BASELINE:
-            run.meter.reset_baselines()
-        elif kind in (messages.LOAD, messages.MEASURE):
-            from myoshift_fw.probe import Probe  # only a check pays for its memory
+            from myoshift_fw import log_server
 
-            self._probe = self._probe or Probe(run.settings, run.meter.rate_millihz)
+            return log_server.answer(self, kind, payload)
+        elif self.run is None:
+            raise ValueError(self.faults.get("start", "reset it"))
+        elif kind == messages.RESET_BASELINE:
+            self.run.meter.reset_baselines()
+        elif kind in (messages.LOAD, messages.MEASURE):
+            from myoshift_fw.probe import Probe
+
+            self._probe = self._probe or Probe(self.run)
             return self._probe.load(payload) if kind == messages.LOAD else self._probe.measure()
         else:
             raise ValueError("its firmware does not know request %d: update it" % kind)
         return b""
 
-    def _answer_for_logs(self, kind: int, payload: bytes) -> bytes:
-        from myoshift_fw import log_server
-
-        log = self._run.log if self._run else None
-        if log and kind == messages.LIST_LOGS and not payload:
-            log.close()  # so that what is listed never changes again
-        answer = log_server.answer(kind, payload)
-        if log and kind == messages.ERASE_LOG:
-            log.resume()
-        return answer
-
     def _print_plain_lines(self) -> None:
         self._probe = None
-        if self._run:
-            self._run.host, self._run.listeners = None, [port.outbox for port in self._ports]
-
-    def _start_stream(self, port: Port, changes: "Settings") -> bytes:
-        resume = isinstance(changes, dict) and changes.pop("resume", False)
-        chosen = settings.resolve(changes, self._saved)
-        settings.check_link(chosen, port.bytes_per_s)
-        # After a wireless link has dropped, the wearer's baseline and log must go on.
-        if not (resume and self._run and self._run.settings == chosen):
-            self._start(chosen)
-        assert self._run
-        self._run.host, self._run.listeners = port.outbox, []
-        port.outbox.clear()
-        return self._describe(port)
-
-    def _save(self, changes: "Settings | None") -> bytes:
-        chosen = settings.DEFAULTS if changes is None else settings.resolve(changes, self._saved)
-        if changes != {}:
-            self._start(chosen)  # only settings that run are kept
-            saved.store(chosen)
-            self._saved, self._settings_faults = chosen, []
-        return json.dumps(chosen).encode()
-
-    def _start(self, chosen: "Settings") -> None:
-        if chosen["channels"] > self._board.max_channels:
-            raise ValueError("this board has %d channels at most" % self._board.max_channels)
-        if not self._kernels:
-            raise ValueError("no kernel works on this MicroPython: install an image with ulab")
-        kernel = chosen["kernel"] or self._kernels[0]
-        if kernel not in self._kernels:
-            raise ValueError(
-                "the %s kernel does not run on this MicroPython: use %s"
-                % (kernel, self._kernels[0])
-            )
-        previous = self._run.settings if self._run else None
-        try:
-            self._replace_run(dict(chosen, kernel=kernel))
-        except (ValueError, MemoryError):
-            if previous:
-                self._replace_run(previous)
-            raise
-
-    def _replace_run(self, chosen: "Settings") -> None:
-        self.close()
-        gc.collect()
-        self._run = Run(self._board.sampler, chosen, self._identity())
-
-    def _identity(self) -> "dict[str, Any]":
-        board = self._board
-        return {
-            "protocol": messages.PROTOCOL_VERSION,
-            "firmware": VERSION,
-            "board": board.name,
-            "rate_millihz": board.sampler.rate_millihz,
-            "adc_counts": flags.ADC_COUNTS,
-            "adc_volts": board.adc_volts,
-        }
+        if self.run:
+            self.run.host, self.run.listeners = None, [port.outbox for port in self.ports]
 
     def _describe(self, port: Port) -> bytes:
-        run = self._run
         # Each takes some ms, and a soft timer's callbacks run only at a branch such as a loop's.
-        _, free_bytes, used_bytes = [scan() for scan in (gc.collect, gc.mem_free, gc.mem_alloc)]
-        description = dict(
-            self._identity(),
-            heap_free_bytes=free_bytes,
-            heap_used_bytes=used_bytes,
-            micropython="%d.%d.%d" % sys.implementation.version[:3],
-            ulab=_ulab_version(),
-            kernels=self._kernels,
-            faults=self._kernel_faults + self._settings_faults,
-            max_channels=self._board.max_channels,
-            link_bytes_per_s=port.bytes_per_s,
-            settings=run.settings if run else None,
-            next_sample=run.windower.next_sample() if run else 0,
-            next_window=run.windower.first_sample if run else 0,
-            log=run.log_state() if run else messages.LOG_OFF,
-        )
-        return json.dumps(description).encode()
+        scans: "Any" = [scan() for scan in (gc.collect, gc.mem_free, gc.mem_alloc)]
+        from myoshift_fw.description import describe
+
+        unload("myoshift_fw.description")
+        return describe(self, port, free_bytes=scans[1], used_bytes=scans[2])
 
 
-def _ulab_version() -> "str | None":
-    try:
-        import ulab
-    except ImportError:
-        return None
-    return str(ulab.__version__)
+def _borrow_starter() -> "Any":
+    """It leaves the heap again when its caller is done with it."""
+    from myoshift_fw import starter
+
+    for name in ("starter", "saved", "errors", "description", "kernels.choice"):
+        unload("myoshift_fw." + name)
+    unload("myoshift_shared.settings")
+    return starter

@@ -4,20 +4,33 @@ import json
 import os
 import struct
 
+from micropython import const
+
 from myoshift_shared import messages
 
-_NAMES_PER_ANSWER = 16
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from myoshift_fw.app import App
+
+_NAMES_PER_ANSWER = const(16)
 _READ_HEADER_BYTES = struct.calcsize(messages.READ_LOG_HEADER)
 
 
-def answer(kind: int, payload: bytes) -> bytes:
+def answer(app: "App", kind: int, payload: bytes) -> bytes:
+    log = app.run.log if app.run else None
     if kind == messages.LIST_LOGS:
+        if log and not payload:
+            log.close()  # so that what is listed never changes again
         after = payload.decode()
         names = [name for name in _names() if name > after][:_NAMES_PER_ANSWER]
         return json.dumps([(name, os.stat(_path(name))[6]) for name in names]).encode()
     if kind == messages.ERASE_LOG:
         if payload.decode() in _names():  # else this is a repeat, whose first answer was lost
             os.remove(_path(payload.decode()))
+        if payload.decode() == messages.ERRORS_FILE:
+            app.faults.pop("error", None)
+        if log:
+            log.resume()
         return b""
     offset, length = struct.unpack_from(messages.READ_LOG_HEADER, payload)
     name = payload[_READ_HEADER_BYTES:].decode()
@@ -32,7 +45,8 @@ def answer(kind: int, payload: bytes) -> bytes:
 def _names() -> "list[str]":
     if messages.LOG_FOLDER not in os.listdir():
         return []
-    return sorted(name for name in os.listdir(messages.LOG_FOLDER) if name.endswith(".log"))
+    names = os.listdir(messages.LOG_FOLDER)
+    return sorted(name for name in names if name.endswith(".log") or name == messages.ERRORS_FILE)
 
 
 def _path(name: str) -> str:

@@ -6,18 +6,23 @@ import os
 import random
 import struct
 
-from myoshift_shared import board_log, messages
-from myoshift_shared.monitor import FRESH
-from myoshift_shared.settings import RATE_HZ
+from micropython import const
 
-TYPE_CHECKING = False
+from myoshift_shared import board_log, messages
+from myoshift_shared.messages import RATE_HZ
+from myoshift_shared.monitor import FRESH
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 # With a window of up to 1 s in the making, and the write itself, a power cut costs under 10 s.
-_FLUSH_S = 7
-_BUFFER_BYTES = 1024
-_RESERVE_BYTES = 32 * 1024  # for the file system's copies, new settings and new firmware
+_FLUSH_S = const(7)
+_FLUSHES_PER_BATTERY = const(8)  # about once a minute
+_BUFFER_BYTES = const(1024)
+_RESERVE_BYTES = const(32 * 1024)  # for the file system's copies, new settings and new firmware
+_POINTER_BYTES = const(8)  # littlefs keeps two in a block, on average
 _ENTRY_BYTES = struct.calcsize(board_log.ENTRY)
 _STEPS_PER_LN = board_log.STEPS_PER_OCTAVE / math.log(2)
 _AMPLITUDE_OFFSET = board_log.AMPLITUDE_OFFSET_OCTAVES * board_log.STEPS_PER_OCTAVE + 0.5
@@ -26,8 +31,10 @@ _AMPLITUDE_OFFSET = board_log.AMPLITUDE_OFFSET_OCTAVES * board_log.STEPS_PER_OCT
 class LogWriter:
     """Opens its file at the first flush, so a run of a few seconds leaves none."""
 
-    def __init__(self, header: "dict[str, Any]") -> None:
+    def __init__(self, header: "dict[str, Any]", battery_mv: "Callable[[], int]") -> None:
         self.full = False
+        self._battery_mv = battery_mv
+        self._flushes = 0
         self._header = header
         settings = header["settings"]
         window_bytes = settings["channels"] * _ENTRY_BYTES
@@ -73,8 +80,14 @@ class LogWriter:
         for code in self._baselines:
             payload += struct.pack(board_log.BASELINE, code)
         self._first_window += used_bytes // self._window_bytes
+        records = board_log.encode_record(board_log.WINDOWS, payload + self._entries[:used_bytes])
+        battery_mv = 0 if self._flushes % _FLUSHES_PER_BATTERY else self._battery_mv()
+        self._flushes += 1
+        if battery_mv:
+            reading = struct.pack(board_log.BATTERY_LAYOUT, self._first_window - 1, battery_mv)
+            records += board_log.encode_record(board_log.BATTERY, reading)
         try:
-            self._append(payload + self._entries[:used_bytes])
+            self._append(records)
         except OSError:
             self.full = True
 
@@ -89,15 +102,14 @@ class LogWriter:
         if self.full:
             self.full, self._path = False, ""
 
-    def _append(self, payload: bytes) -> None:
-        data = board_log.encode_record(board_log.WINDOWS, payload)
+    def _append(self, data: bytes) -> None:
         is_new = not self._path
         if is_new:
             header = board_log.encode_record(board_log.HEADER, json.dumps(self._header).encode())
             data = board_log.MAGIC + bytes([board_log.FORMAT_VERSION]) + header + data
             # Asked once: the answer takes a walk through the whole file system.
             block_bytes, _, _, free_blocks = os.statvfs("")[:4]
-            self._free_bytes = block_bytes * free_blocks - _RESERVE_BYTES
+            self._free_bytes = (block_bytes - _POINTER_BYTES) * free_blocks - _RESERVE_BYTES
         self._free_bytes -= len(data)
         if self._free_bytes < 0:
             self.full = True

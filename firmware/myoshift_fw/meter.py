@@ -3,26 +3,28 @@
 import struct
 import time
 
-from myoshift_fw import kernels
+from micropython import const
+
 from myoshift_fw.kernels.mains import Mains
 from myoshift_fw.monitor import Monitor
 from myoshift_shared import flags, messages
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import RATE_HZ
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 
+    from myoshift_fw.kernels.kernel import Kernel
     from myoshift_shared.settings import Settings
 
 _NAN = float("nan")
 _HEADER_BYTES = struct.calcsize(messages.WINDOW_HEADER)
 # The kernel follows a measured rate that has moved by one part in this many: 0.1 Hz at 500 Hz.
-_RATE_STEPS = 5000
+_RATE_STEPS = const(5000)
 
 
 class Meter:
-    def __init__(self, settings: "Settings", rate_millihz: int) -> None:
+    def __init__(self, settings: "Settings", kernel: "Kernel", rate_millihz: int) -> None:
         self._mains_setting: str = settings["mains"]
         self._channels: int = settings["channels"]
         self._values = messages.value_count(settings["extras"])
@@ -34,14 +36,7 @@ class Meter:
         self.monitors = [Monitor(hop_s, settings["alert_pct"]) for _ in range(self._channels)]
         self._payload = bytearray(_HEADER_BYTES + self._channels * self._channel_bytes)
         self.rate_millihz = rate_millihz
-        self.kernel = kernels.create(
-            settings["kernel"],
-            settings["window"],
-            settings["taper"],
-            tuple(settings["band"]),
-            rate_millihz,
-            settings["extras"],
-        )
+        self.kernel = kernel
 
     def follow_rate(self, rate_millihz: int) -> None:
         if abs(rate_millihz - self.rate_millihz) > self.rate_millihz // _RATE_STEPS:

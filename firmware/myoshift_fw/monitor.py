@@ -5,25 +5,27 @@ docs/wearable.md gives the rule and its reasons. Amplitudes are RMS counts withi
 
 from math import sqrt
 
+from micropython import const
+
 from myoshift_shared.flags import CLIPPED, FLAT, GAP
 from myoshift_shared.monitor import ACTIVE, ALERT, FRESH, LEARNING, LOOSE, REST
 
 _NAN = float("nan")
 
-_QUIET_COUNTS = 12.0  # four times the noise of an RP2040's ADC
-_REST_RATIO = 0.4
-_STRONG_RATIO = 2.5
-_LOOSE_COUNTS = 100.0
-_RAILING_COUNTS = 1200.0
-_ABRUPT_RATIO = 0.88
+_QUIET_COUNTS = const(12.0)  # four times the noise of an RP2040's ADC
+_REST_RATIO = const(0.4)
+_STRONG_RATIO = const(2.5)
+_LOOSE_COUNTS = const(100.0)
+_RAILING_COUNTS = const(1200.0)
+_ABRUPT_RATIO = const(0.88)
 
-_LEARN_S = 6
-_SMOOTH_S = 12
-_QUICK_S = 0.75
-_LEVEL_S = 8
-_CONFIRM_S = 1
-_RELEARN_S = 2
-_PAUSE_S = 10
+_LEARN_S = const(6)
+_SMOOTH_S = const(12)
+_QUICK_S = const(0.75)
+_LEVEL_S = const(8)
+_CONFIRM_S = const(1)
+_RELEARN_S = const(2)
+_PAUSE_S = const(10)
 
 
 class Monitor:

@@ -1,13 +1,15 @@
 """Lines waiting for the link. A slow host costs whole frames, raw ones first, and never time."""
 
+from micropython import const
+
 from myoshift_shared import frames, messages
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_CAPACITY_BYTES = 4096
-_LONGEST_RETRY_MS = 64
+_CAPACITY_BYTES = const(4096)
+_LONGEST_RETRY_MS = const(64)
 
 
 class Outbox:
@@ -17,7 +19,7 @@ class Outbox:
         self._link = link
         self._waiting: "list[tuple[int, bytes]]" = []
         self._waiting_bytes = 0
-        self._unsent = memoryview(b"")  # the rest of a line that has begun, which must finish
+        self._unsent: "memoryview | None" = None  # the rest of a line, which must finish
         self._sequence = 0
         self._retry_ms = 1
 
@@ -50,7 +52,8 @@ class Outbox:
                 retry_ms = self._retry_ms
                 self._retry_ms = min(2 * retry_ms, _LONGEST_RETRY_MS)
                 return retry_ms
-            self._unsent = self._unsent[written:]
+            # An empty view would keep the whole line on the heap.
+            self._unsent = self._unsent[written:] if written < len(self._unsent) else None
             self._retry_ms = 1
         return 0
 

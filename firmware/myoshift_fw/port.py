@@ -2,10 +2,12 @@
 
 import struct
 
+from micropython import const
+
 from myoshift_fw.outbox import Outbox
 from myoshift_shared import frames, messages
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any

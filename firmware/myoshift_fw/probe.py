@@ -3,17 +3,21 @@
 import struct
 from array import array
 
+from micropython import const
+
 from myoshift_fw.meter import Meter
 from myoshift_shared import messages
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from myoshift_shared.settings import Settings
+    from myoshift_fw.run import Run
 
 
 class Probe:
-    def __init__(self, settings: "Settings", rate_millihz: int) -> None:
-        self._meter = Meter(dict(settings, channels=1), rate_millihz)
+    def __init__(self, run: "Run") -> None:
+        settings, meter = run.settings, run.meter
+        # A kernel keeps nothing from one window to the next, so the run's can be shared.
+        self._meter = Meter(dict(settings, channels=1), meter.kernel, meter.rate_millihz)
         self._samples = array("H", bytearray(2 * settings["window"]))
 
     def load(self, payload: bytes) -> bytes:

@@ -3,48 +3,51 @@
 import struct
 import time
 
-from myoshift_fw.meter import Meter
+from micropython import const
+
 from myoshift_fw.windower import Windower
 from myoshift_shared import messages
+from myoshift_shared.messages import RATE_HZ
 from myoshift_shared.monitor import ALERT, LOOSE, STATE_MASK
-from myoshift_shared.settings import RATE_HZ
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from myoshift_fw.boards.watchdog import Watchdog
     from myoshift_fw.boards.wiring import Panel
     from myoshift_fw.log_writer import LogWriter
+    from myoshift_fw.meter import Meter
     from myoshift_fw.outbox import Outbox
     from myoshift_shared.settings import Settings
 
-_KERNEL_SHARE_PCT = 85  # of a hop; the rest moves samples and frames
-_TIMING_TRIES = 3  # a garbage collection may spoil one
-_BLINK_SAMPLES = 192  # of each second, for a loose electrode
+_BLINK_SAMPLES = const(192)  # of each second, for a loose electrode
 
 
 class Run:
     """Frames go to ``host``, if there is one, and plain lines to each of ``listeners``."""
 
-    def __init__(self, sampler: "Any", settings: "Settings", header: "dict[str, Any]") -> None:
+    def __init__(self, board: "Any", settings: "Settings", meter: "Meter") -> None:
         self.settings = settings
+        self.meter = meter
         self.host: "Outbox | None" = None
         self.listeners: "list[Outbox]" = []
-        self._sampler = sampler
+        self.log: "LogWriter | None" = None
+        self.panel: "Panel | None" = None
+        self.watchdog: "Watchdog | None" = None
+        self._sampler = board.sampler
+        self._battery_mv = board.battery_mv
         self._channels: int = settings["channels"]
-        self.meter = Meter(settings, sampler.rate_millihz)
-        self.windower = Windower(sampler, self._channels, settings["window"], settings["hop"])
-        self._check_speed()
-        self.log = _open_log(dict(header, settings=settings)) if settings["log"] else None
-        self._panel = _open_panel(settings["alert_pin"], settings["button_pin"])
+        self.windower = Windower(board.sampler, self._channels, settings["window"], settings["hop"])
         self._next_channel = self._samples_since_status = self.busy_us = 0
         self._status_at_us = time.ticks_us()
-        sampler.start(self._channels)
 
     def close(self) -> None:
+        if self.watchdog:
+            self.watchdog.stop()
         self._sampler.stop()
-        if self._panel:
-            self._panel.close()
+        if self.panel:
+            self.panel.close()
         if self.log:
             self.log.close()
 
@@ -73,7 +76,7 @@ class Run:
         windower = self.windower
         if not self._next_channel:
             self.meter.follow_rate(self._sampler.rate_millihz)
-            if self._panel and self._panel.take_press():
+            if self.panel and self.panel.take_press():
                 self.meter.reset_baselines()
         self.meter.measure(windower.samples, self._next_channel, windower.flags())
         self._next_channel = (self._next_channel + 1) % self._channels
@@ -85,14 +88,16 @@ class Run:
         if self._samples_since_status >= RATE_HZ:
             self._samples_since_status -= RATE_HZ
             self._send_status()
+            if self.watchdog:
+                self.watchdog.feed()  # here, so that it also notices a sampler that has stopped
 
     def _publish(self, payload: bytes) -> None:
         if self.host:
             self.host.put(messages.WINDOW, payload)
         for listener in self.listeners:
             listener.put_text(_plain_line(payload))
-        if self._panel:
-            self._panel.show(self._pin_level())
+        if self.panel:
+            self.panel.show(self._pin_level())
         if self.log:
             was_full = self.log.full
             self.log.add(payload)
@@ -125,36 +130,9 @@ class Run:
                 self.host.dropped_windows,
                 cpu_pct,
                 self.log_state(),
+                self._battery_mv(),
             )
             self.host.put(messages.STATUS, payload)
-
-    def _check_speed(self) -> None:
-        samples = self.windower.samples
-        samples[self.settings["window"] // 2 * self._channels] = 1000  # silence would be too quick
-        hop_us = self.settings["hop"] * 1000000 // RATE_HZ
-        for _ in range(_TIMING_TRIES):
-            needed_us = self.meter.time_us(samples) * self._channels * 100 // _KERNEL_SHARE_PCT
-            if needed_us <= hop_us:
-                return
-        raise ValueError(
-            "the %s kernel needs %d ms a hop here: use a hop of %d or more, or fewer channels"
-            % (self.settings["kernel"], needed_us // 1000, needed_us // 976 + 1)
-        )
-
-
-# The log and the pins are imported where they are used, so other boards keep the memory.
-def _open_log(header: "dict[str, Any]") -> "LogWriter":
-    from myoshift_fw.log_writer import LogWriter
-
-    return LogWriter(header)
-
-
-def _open_panel(alert_pin: "int | str | None", button_pin: "int | str | None") -> "Panel | None":
-    if alert_pin is None and button_pin is None:
-        return None
-    from myoshift_fw.boards.wiring import Panel
-
-    return Panel(alert_pin, button_pin)
 
 
 def _plain_line(payload: bytes) -> str:

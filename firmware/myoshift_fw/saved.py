@@ -3,24 +3,26 @@
 import json
 import os
 
+from micropython import const
+
 from myoshift_shared import frames, settings
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from myoshift_shared.settings import Settings
 
 _PATH = "myoshift.cfg"
-_FORMAT_VERSION = 1  # stored as the frame's kind
+_FORMAT_VERSION = const(1)  # stored as the frame's kind
 
 
 def load() -> "Settings":
     """The saved settings, or the defaults if there are none. A damaged file is a ValueError."""
-    try:
-        os.stat(_PATH)
-    except OSError:
+    # On FAT a rename removes the old file first, so a power cut can leave only the new one.
+    paths = [path for path in (_PATH, _PATH + ".new") if path in os.listdir()]
+    if not paths:
         return settings.DEFAULTS
     try:
-        with open(_PATH, "rb") as file:
+        with open(paths[0], "rb") as file:
             line = file.read(frames.MAX_BOARD_LINE_BYTES)
     except OSError:
         line = b""

@@ -2,10 +2,12 @@
 
 from array import array
 
+from micropython import const
+
 from myoshift_shared import flags
 from myoshift_shared.messages import MAX_RAW_FRAMES, SAMPLE_MODULUS
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -5,11 +5,13 @@ import struct
 PROTOCOL_VERSION = 1
 BANNER = "myoshift firmware"  # how the first plain line after a reset begins
 
+RATE_HZ = 1024
 # Sample numbers wrap here, where MicroPython's small integers end: every 12 days.
 SAMPLE_MODULUS = 1 << 30
 MAX_RAW_FRAMES = 192
 MAX_READ_LOG_BYTES = 1024
 LOG_FOLDER = "myoshift_logs"
+ERRORS_FILE = "errors.txt"  # among the logs
 
 # Host to board.
 HELLO = 0x01
@@ -37,7 +39,7 @@ MEASURE_HEADER = "<I"  # the kernel's time in µs
 READ_LOG_HEADER = "<IH"  # offset and length in bytes; then the name
 RAW_HEADER = "<IB"  # first sample, channels
 WINDOW_HEADER = "<IIBB"  # first sample, rate in mHz, channels, values a channel
-STATUS_LAYOUT = "<IIIIIIfB"
+STATUS_LAYOUT = "<IIIIIIfBH"
 
 # What a status says of the log.
 LOG_OFF = 0

@@ -3,6 +3,7 @@
 import struct
 
 from myoshift_shared import frames, messages
+from myoshift_shared.messages import RATE_HZ
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,7 +11,6 @@ if TYPE_CHECKING:
 
     Settings = dict[str, Any]
 
-RATE_HZ = 1024
 MAX_CHANNELS = 3
 MIN_WINDOW = 64
 MAX_WINDOW = 1024
@@ -31,6 +31,7 @@ DEFAULTS: "Settings" = {
     "alert_pin": None,
     "button_pin": None,
     "log": False,
+    "watchdog": False,
     "uart": None,
     "uart_baud": 9600,
 }
@@ -60,7 +61,7 @@ def resolve(changes: "Settings", base: "Settings" = DEFAULTS) -> "Settings":
     for name, choices in _CHOICES.items():
         if settings[name] not in choices:
             raise ValueError("%s must be one of %s" % (name, ", ".join(c for c in choices if c)))
-    for name in ("raw", "extras", "log"):
+    for name in ("raw", "extras", "log", "watchdog"):
         if not isinstance(settings[name], bool):
             raise ValueError("%s must be true or false" % name)
     _check_range("alert_pct", settings["alert_pct"], 1, 50)

@@ -23,7 +23,7 @@ HEAP_HOPS = 12
 _TIMING = """
 import gc, time
 from array import array
-from myoshift_fw import kernels
+from myoshift_fw.kernels import choice as kernels
 from myoshift_fw.kernels.mains import Mains
 
 samples = array("H", samples)
@@ -106,6 +106,12 @@ def measure(image):
             board.cpu_pct(4)
             three_pct = board.cpu_pct(HEAP_HOPS)
             heap_kb.append(board.ask(messages.HELLO)["heap_used_bytes"] / 1000)
+        if "ulab" in board.ask(messages.HELLO)["kernels"]:
+            pico.reset()  # or the integer kernel's code would still be on the heap
+            board = Streaming(pico)
+            board.ask(messages.START, kernel="ulab", channels=3)
+            board.cpu_pct(HEAP_HOPS)
+            heap_kb.append(board.ask(messages.HELLO)["heap_used_bytes"] / 1000)
         samples = to_counts(200 * synthetic_emg(1).samples[:WINDOW]).tolist()
         printed = pico.execute(f"samples = {samples}\n{_TIMING}")
     costs = {name: (float(ms), float(kb)) for name, ms, kb in map(str.split, printed.splitlines())}
@@ -123,7 +129,9 @@ def rows(costs, load_pct, heap_kb, plain):
                 yield f"{name} kernel", f"{ms:.2f} ms, {kb:.1f} kB{ratios}", target
                 yield "… removing hum", "{:.2f} ms, {:.1f} kB".format(*costs[name + "+hum"]), ""
     yield "CPU a channel, of one and of three", "{:.2f} %, {:.2f} %".format(*load_pct), "5 %"
-    yield "heap with three channels, early and later", "{:.1f}, {:.1f} kB".format(*heap_kb), "64 kB"
+    yield "heap with three channels, early and later", "{:.2f}, {:.2f} kB".format(*heap_kb), "64 kB"
+    for kb in heap_kb[2:]:
+        yield "… with the ulab kernel", f"{kb:.2f} kB", "64 kB"
 
 
 def main():

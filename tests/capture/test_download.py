@@ -5,6 +5,10 @@ import numpy as np
 import pytest
 
 import myoshift
+from myoshift.capture.acquisition import Acquisition
+from myoshift.capture.check import check_board
+from myoshift.capture.record import store_run
+from myoshift.device.signals import quantise
 from myoshift.device.virtual.engine import VirtualEngine
 from myoshift.store.board_log import parse_log
 from myoshift_shared import messages
@@ -115,6 +119,41 @@ def test_when_flash_is_full_logging_stops_and_says_so_and_monitoring_goes_on(wor
     with virtual_connection(flash=flash) as connection:
         outcome = cli("download", "--port", connection.url, "-o", tmp_path)
     assert (outcome.status, "ends where the flash filled" in outcome.err) == (0, True)
+
+
+def test_the_battery_is_logged_about_once_a_minute(cli, tmp_path):
+    flash, _ = wear(emg(130), battery_mv=3912)
+    with virtual_connection(flash=flash) as connection:
+        (log,) = myoshift.download(tmp_path, port=connection.url).logs
+    readings = myoshift.read(log.session).details["battery"]
+    assert [reading["battery_mv"] for reading in readings] == [3912] * 3
+    assert np.diff([reading["time_s"] for reading in readings]) == pytest.approx(60, abs=5)
+    assert "3.91 V at 7 s, 3.91 V at 118 s" in cli("info", log.session).out
+
+
+@pytest.mark.parametrize("battery_mv", [3912, None])
+def test_each_command_reports_the_battery_if_the_board_can_read_it(cli, tmp_path, battery_mv):
+    with virtual_connection(battery_mv=battery_mv or 0) as connection:
+        assert myoshift.configure(connection.url)["battery_mv"] == battery_mv
+        assert ("3.91 V" in cli("configure", "--port", connection.url).out) == bool(battery_mv)
+        assert check_board(connection, {}).battery_mv == battery_mv
+        with Acquisition(connection, {}, signal=[quantise(emg(61))], seconds=60) as run:
+            session = store_run(run, tmp_path / "a.myo", details={})
+    readings = [reading["battery_mv"] for reading in session.details["battery"]]
+    assert readings == ([battery_mv] * 2 if battery_mv else [])
+
+
+def test_the_boards_errors_are_reported_until_they_are_downloaded_and_erased(cli, tmp_path):
+    trace = b'Traceback (most recent call last):\n  File "run.py"\n' * 30 + b"OSError: 5\n"
+    with virtual_connection(flash={"myoshift_logs/errors.txt": trace}) as connection:
+        kept = cli("download", "--port", connection.url, "-o", tmp_path)
+        (fault,) = myoshift.configure(connection.url)["faults"]
+        erased = myoshift.download(tmp_path, port=connection.url, erase=True)
+        assert myoshift.configure(connection.url)["faults"] == []
+        assert connection.simulated.engine.read_flash() == {}
+    assert "restarted itself after OSError: 5" in fault
+    assert (kept.status, "restarted itself" in kept.err) == (0, True)
+    assert {str(path): path.read_bytes() for path in tmp_path.iterdir()} == {erased.errors: trace}
 
 
 def test_configure_saves_shows_and_undoes(cli):

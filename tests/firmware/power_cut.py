@@ -59,7 +59,7 @@ def log_until(cut_at):
     vfs.VfsLfs2.mkfs(flash, progsize=256)
     mount(flash)
     flash.written, flash.cut_at = 0, cut_at
-    log = LogWriter({"rate_millihz": 1024000, "settings": settings.DEFAULTS})
+    log = LogWriter({"rate_millihz": 1024000, "settings": settings.DEFAULTS}, lambda: 3900)
     header = struct.pack(messages.WINDOW_HEADER, 0, 1024000, 1, 6)
     given = 0
     while given < WINDOWS and flash.at_cut is None:

@@ -152,3 +152,22 @@ def test_a_damaged_settings_file_falls_back_to_the_defaults_and_says_so(engine, 
         board = json.loads(ask(rebooted, messages.HELLO)[1])
     assert board["settings"]["channels"] == 1
     assert "defaults are in use" in board["faults"][0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [(b'{"uart":2,"log":true}', b"UART 2 cannot be used"), (b'{"alert_pin":26}', b"EMG input")],
+)
+def test_wiring_that_the_board_lacks_or_needs_is_not_saved(engine, changes, reason):
+    kind, body = ask(engine, messages.SAVE, changes)
+    assert (kind, reason in body) == (messages.REFUSAL, True)
+    assert engine.read_flash() == {}
+
+
+def test_a_uart_that_does_not_open_costs_no_other_setting():
+    saved = frames.encode(1, 0, b'{"uart":2,"window":256}')
+    # Under the name that a power cut in the middle of a rename leaves on FAT.
+    with closing(VirtualEngine(flash={"myoshift.cfg.new": saved})) as engine:
+        board = json.loads(ask(engine, messages.HELLO)[1])
+    assert board["settings"]["window"] == 256
+    assert "UART 2 cannot be used" in board["faults"][0]

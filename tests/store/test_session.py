@@ -1,11 +1,12 @@
 import sqlite3
+import sys
 from contextlib import closing
 
 import numpy as np
 import pytest
 
 from myoshift import MyoshiftError
-from myoshift.store import writing
+from myoshift.store import reading, writing
 from myoshift.store.reading import read_session
 from myoshift_shared.settings import DEFAULTS
 
@@ -69,3 +70,67 @@ def test_a_file_that_cannot_be_read_says_why(tmp_path, statement, message):
         database.execute(statement)
     with pytest.raises(MyoshiftError, match=message):
         read_session(tmp_path / "a.myo")
+
+
+def test_a_crashed_namesakes_journal_stays_out_of_a_new_session(tmp_path):
+    path, journal = tmp_path / "a.myo", tmp_path / "a.myo-journal"
+    writing.SessionWriter(path, board=BOARD, names=["old"]).close()
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA synchronous = OFF")  # the journal is then valid as it grows
+        database.execute("DELETE FROM details")
+        as_after_a_crash = journal.read_bytes()
+    journal.write_bytes(as_after_a_crash)
+    writing.SessionWriter(path, board=BOARD, names=["new"], force=True).close()
+    assert read_session(path).channels[0].name == "new"
+
+
+def test_a_reader_that_never_lets_go_costs_no_samples(tmp_path, clock, monkeypatch):
+    monkeypatch.setattr(writing, "_CLOSING_WAIT_MS", 0)
+    (tmp_path / "a-whole.myo").write_text("the user's")
+    writer = writing.SessionWriter(tmp_path / "a.myo", board=BOARD, names=["a"])
+    writer.add_samples(0, BLOCK)
+    clock[0] = 1
+    writer.commit_if_due()
+    with closing(sqlite3.connect(tmp_path / "a.myo")) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM details").fetchall()
+        writer.add_samples(192, BLOCK)
+        with pytest.raises(MyoshiftError, match=r"locked.*a-whole1\.myo"):
+            writer.close()
+    saved = read_session(tmp_path / "a-whole1.myo").channels[0]
+    assert saved.stored.tolist() == 2 * list(range(192))
+    assert (tmp_path / "a-whole.myo").read_text() == "the user's"
+
+
+def test_a_program_that_writes_is_named_as_the_cause(tmp_path, monkeypatch):
+    monkeypatch.setattr(writing, "_CLOSING_WAIT_MS", 0)
+    monkeypatch.setattr(reading, "_WAIT_FOR_WRITER_S", 0)
+    writer = writing.SessionWriter(tmp_path / "a.myo", board=BOARD, names=["a"])
+    writer.add_samples(0, BLOCK)
+    with closing(sqlite3.connect(tmp_path / "a.myo")) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(MyoshiftError, match="locked: close the program"):
+            read_session(tmp_path / "a.myo")
+        with pytest.raises(MyoshiftError, match="another program locked it"):
+            writer.close()
+    assert [file.name for file in tmp_path.iterdir()] == ["a.myo"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no colon in a file name there")
+@pytest.mark.parametrize("name", [":memory:", "file:a.myo"])
+def test_a_name_that_means_more_to_sqlite_is_a_file(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    with writing.SessionWriter(name, board=BOARD, names=["a"]) as writer:
+        writer.add_samples(0, BLOCK)
+    assert len(read_session(name).channels[0]) == 192
+    assert [file.name for file in tmp_path.iterdir()] == [name]
+
+
+def test_a_file_that_windows_will_not_replace_says_to_close_it(tmp_path, monkeypatch):
+    def refuse(source, target):
+        raise PermissionError(13, "Access is denied", str(source), 5, str(target))
+
+    monkeypatch.setattr(type(tmp_path), "replace", refuse)
+    with pytest.raises(MyoshiftError, match="close the program that has it open"):
+        writing.SessionWriter(tmp_path / "a.myo", board=BOARD, names=["a"])
+    assert not list(tmp_path.iterdir())

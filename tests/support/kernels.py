@@ -21,7 +21,7 @@ PICO_HEAP = "200K"
 _DRIVER = """
 from array import array
 from binascii import unhexlify
-from myoshift_fw import kernels
+from myoshift_fw.kernels import choice as kernels
 from myoshift_fw.kernels.mains import Mains
 
 def measure(lines, create, mains, channel, channels):

@@ -2,7 +2,9 @@
 
 import sys
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from myoshift_fw.boards.board import Board
 
@@ -18,3 +20,13 @@ def detect() -> "Board":
         module = __import__("myoshift_fw.boards." + platform, None, None, ("create",))
     board: "Board" = module.create()
     return board
+
+
+def restart() -> None:
+    """Run main.py again on a fresh heap. USB stays connected, and Ctrl-C ends the pause."""
+    import time
+
+    import machine
+
+    time.sleep_ms(1000)
+    machine.soft_reset()

@@ -2,15 +2,32 @@
 
 import sys
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from myoshift_fw.boards.parts import Link, Sampler
 
 
 class Board:
-    """``adc_volts`` is the voltage at 4096 counts."""
+    """``adc_volts`` is the voltage at 4096 counts. ``battery_mv`` returns 0 if it cannot tell.
 
-    def __init__(self, sampler: "Sampler", link: "Link", adc_volts: float, name: str = "") -> None:
+    ``reserved_pins`` are refused for the alert and the button.
+    """
+
+    def __init__(
+        self,
+        sampler: "Sampler",
+        link: "Link",
+        adc_volts: float,
+        name: str = "",
+        battery_mv: "Callable[[], int]" = int,
+        reserved_pins: "tuple[int, ...]" = (),
+    ) -> None:
+        self.reserved_pins = reserved_pins
+        self.battery_mv = battery_mv
         self.name: str = name or getattr(sys.implementation, "_machine", sys.platform)
         self.sampler = sampler
         self.link = link

@@ -9,11 +9,12 @@ from myoshift_fw.boards.board import Board
 from myoshift_fw.boards.paced import PacedLink
 from myoshift_fw.boards.timer import TimerSampler
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
 _PINS = (1, 2, 4)  # on ADC1, which Wi-Fi leaves alone; GPIO3 is a strapping pin
+_LINK_PINS = (19, 20, 43, 44)  # USB and UART 0
 # Short of where the ADC saturates, so that a clipped signal reads as full scale and is flagged.
 _FULL_SCALE_MV = const(2900)
 
@@ -29,4 +30,4 @@ def create() -> Board:
         raise ValueError("only the ESP32-S3's pins are known: write a myoshift_board.py")
     sampler = TimerSampler(Timer(0), [calibrated_reader(pin, _FULL_SCALE_MV) for pin in _PINS])
     # The standard images copy all output to a UART, so its pace holds on native USB too.
-    return Board(sampler, PacedLink(), adc_volts=_FULL_SCALE_MV / 1000)
+    return Board(sampler, PacedLink(), _FULL_SCALE_MV / 1000, reserved_pins=_PINS + _LINK_PINS)

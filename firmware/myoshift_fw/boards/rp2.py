@@ -4,25 +4,31 @@ import sys
 from array import array
 from time import ticks_diff, ticks_ms
 
+import micropython
 from machine import ADC, mem32
 from micropython import const
 from rp2 import DMA
 from uctypes import addressof
 
 from myoshift_fw.boards.board import Board
-from myoshift_fw.boards.ring import Ring
 from myoshift_fw.boards.stdio import UsbLink
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import RATE_HZ
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-# 1.1 s of three channels: a hop, and two flash erases at their worst (400 ms each).
-# One, two and three all divide it, so a place in the ring always belongs to the same channel.
-_RING_SAMPLES = const(3456)
+    from myoshift_fw.kernels.viper import ptr16
+
+# 0.82 s of three channels and the supply: a hop and the longest flash erase (400 ms), with room.
+# One to four all divide it, so a place in the ring always belongs to the same input.
+_RING_SAMPLES = const(3360)
 _GUARD_SAMPLES = const(96)  # what may arrive between available() and read_into()
 _HALF_LAP_MS = const(500)
+
+_SUPPLY_INPUT = const(3)
+_SUPPLY_FULL_SCALE_MV = const(9900)  # a Pico's input sees a third of VSYS
+_SUPPLY_RANGE_MV = const((1700, 5600))  # outside it a Pico does not run: this is another board
 
 _ADC_CLOCK_HZ = const(48_000_000)
 _FCS = const(0x08)
@@ -40,38 +46,61 @@ _FCS_THRESHOLD_ONE = const(1 << 24)
 _WRITE_ADDR_TRIG = const(11)  # among a DMA channel's registers
 
 
+@micropython.viper
+def _gather(ring: ptr16, at: int, out: ptr16, count: int, channels: int, inputs: int) -> int:
+    """Copy the channels of whole frames, and return the sum of each frame's last input."""
+    total = done = 0
+    while done < count:
+        for channel in range(channels):
+            out[done + channel] = ring[at + channel]
+        done += channels
+        at += inputs
+        total += ring[at - 1]
+        if at == _RING_SAMPLES:
+            at = 0
+    return total
+
+
 class DmaSampler:
-    """One DMA channel fills the ring, and a second points it back at the start, for ever."""
+    """One DMA channel fills the ring, and a second points it back at the start, for ever.
+
+    There is one converter, so with ``reads_supply`` the supply takes a turn after the channels.
+    """
 
     max_channels = 3
     rate_millihz = 1000 * RATE_HZ
     late = 0
 
-    def __init__(self, adc_address: int, adc_dreq: int, first_pin: int) -> None:
+    def __init__(self, adc_address: int, adc_dreq: int, first_pin: int, reads_supply: bool) -> None:
         self._cs = adc_address
         self._fcs = adc_address + _FCS
         self._dreq = adc_dreq
         self._first_pin = first_pin
         ADC(first_pin)  # takes the ADC out of reset
+        self._reads_supply = reads_supply
+        self._supply_counts = 0
+        if reads_supply:
+            ADC(first_pin + _SUPPLY_INPUT)
         self._filler: "Any" = DMA()  # the stubs lack its attributes
         self._rewinder: "Any" = DMA()
         self.stop()
-        self._ring = Ring(_RING_SAMPLES)
-        self._ring_address = array("I", [addressof(self._ring.samples)])
+        self._ring = bytearray(2 * _RING_SAMPLES)
+        self._ring_address = array("I", [addressof(self._ring)])
 
     def start(self, channels: int) -> None:
         self.stop()
         for channel in range(channels):
             ADC(self._first_pin + channel)
         self._arm_dma()
-        self._ring.clear()
         self._channels = channels
+        self._inputs = channels + self._reads_supply
         self._position = self._waiting = self._lost = 0
-        # In 256ths of a cycle, less one cycle. It divides exactly for one to three channels.
-        mem32[self._cs + _DIV] = _ADC_CLOCK_HZ // channels // (RATE_HZ // 256) - 256
+        # In 256ths of a cycle, less one cycle. It divides exactly for one to four inputs.
+        mem32[self._cs + _DIV] = _ADC_CLOCK_HZ // self._inputs // (RATE_HZ // 256) - 256
         mem32[self._fcs] = _FCS_EN | _FCS_DREQ_EN | _FCS_THRESHOLD_ONE | _FCS_OVER
         self._polled_ms = ticks_ms()
-        mem32[self._cs] = _CS_EN | _CS_START_MANY | ((1 << channels) - 1) << _CS_RROBIN_SHIFT
+        in_turn = (1 << channels) - 1 | self._reads_supply << _SUPPLY_INPUT
+        mem32[self._cs] = _CS_EN | _CS_START_MANY | in_turn << _CS_RROBIN_SHIFT
 
     def stop(self) -> None:
         mem32[self._cs] = _CS_EN
@@ -85,43 +114,51 @@ class DmaSampler:
         mem32[self._fcs] = mem32[self._cs + _DIV] = 0
         while not mem32[self._fcs] & _FCS_EMPTY:
             mem32[self._cs + _FIFO]
-        self._channels = 0
+        self._inputs = 0
 
     def available(self) -> int:
-        channels = self._channels
-        if not channels:
+        inputs = self._inputs
+        if not inputs:
             return 0
         position: int = _RING_SAMPLES - self._filler.count
         now_ms = ticks_ms()
         elapsed_ms = ticks_diff(now_ms, self._polled_ms)
         if mem32[self._fcs] & _FCS_OVER:
             # A sample fell out of the FIFO, so those after it are in the wrong channel's place.
-            lost = self._lost + self._waiting // channels + elapsed_ms * RATE_HZ // 1000
-            self.start(channels)
+            lost = self._lost + self._waiting // inputs + elapsed_ms * RATE_HZ // 1000
+            self.start(self._channels)
             self._lost = lost
             return 0
         arrived = (position - self._position) % _RING_SAMPLES
         if elapsed_ms > _HALF_LAP_MS:
             # Nothing counts whole laps, but the clock shares the ADC's crystal.
-            unseen = elapsed_ms * RATE_HZ // 1000 * channels - arrived
+            unseen = elapsed_ms * RATE_HZ // 1000 * inputs - arrived
             arrived += (unseen + _RING_SAMPLES // 2) // _RING_SAMPLES * _RING_SAMPLES
         self._position = position
         self._polled_ms = now_ms
         self._waiting += arrived
         if self._waiting > _RING_SAMPLES - _GUARD_SAMPLES:
-            overrun = (self._waiting - _RING_SAMPLES // 2) // channels
+            overrun = (self._waiting - _RING_SAMPLES // 2) // inputs
             self._lost += overrun
-            self._waiting -= overrun * channels
-            self._ring.skip(overrun * channels)
-        return self._waiting // channels
+            self._waiting -= overrun * inputs
+        return self._waiting // inputs
 
     def take_lost(self) -> int:
         lost, self._lost = self._lost, 0
         return lost
 
     def read_into(self, view: memoryview) -> None:
-        self._ring.read_into(view)
-        self._waiting -= len(view)
+        frames = len(view) // self._channels
+        if frames:
+            at = (self._position - self._waiting) % _RING_SAMPLES
+            total = _gather(self._ring, at, view, len(view), self._channels, self._inputs)
+            self._supply_counts = total // frames
+            self._waiting -= frames * self._inputs
+
+    def supply_mv(self) -> int:
+        """The mean over the last block that was read; 0 if there is none."""
+        mv = self._reads_supply * self._supply_counts * _SUPPLY_FULL_SCALE_MV >> 12
+        return mv if _SUPPLY_RANGE_MV[0] < mv < _SUPPLY_RANGE_MV[1] else 0
 
     def _arm_dma(self) -> None:
         filler, rewinder = self._filler, self._rewinder
@@ -135,7 +172,7 @@ class DmaSampler:
         )
         filler.config(
             read=self._cs + _FIFO,
-            write=self._ring.samples,
+            write=self._ring,
             count=_RING_SAMPLES,
             ctrl=filler.pack_ctrl(size=1, treq_sel=self._dreq, chain_to=rewinder.channel, **common),
             trigger=True,
@@ -143,15 +180,22 @@ class DmaSampler:
 
 
 def create() -> Board:
-    if "RP2350" in sys.implementation._machine:
-        sampler = DmaSampler(0x400A0000, 48, _first_rp2350_pin())
+    name = sys.implementation._machine
+    # On a Pico W that input is also the radio's clock.
+    reads_supply = name.split(" with ")[0] in ("Raspberry Pi Pico", "Raspberry Pi Pico2")
+    if "RP2350" in name:
+        adc_address, adc_dreq, first_pin = 0x400A0000, 48, _first_rp2350_pin()
     else:
-        sampler = DmaSampler(0x4004C000, 36, 26)
+        adc_address, adc_dreq, first_pin = 0x4004C000, 36, 26
+    sampler = DmaSampler(adc_address, adc_dreq, first_pin, reads_supply)
     if sys.implementation.version >= (1, 27):
-        return Board(sampler, UsbLink(), adc_volts=3.3)
-    from myoshift_fw.boards.rp2_old_usb import CautiousUsbLink
+        link = UsbLink()
+    else:
+        from myoshift_fw.boards.rp2_old_usb import CautiousUsbLink
 
-    return Board(sampler, CautiousUsbLink(), adc_volts=3.3)
+        link = CautiousUsbLink()
+    inputs = tuple(range(first_pin, first_pin + 3 + reads_supply))
+    return Board(sampler, link, 3.3, battery_mv=sampler.supply_mv, reserved_pins=inputs)
 
 
 def _first_rp2350_pin() -> int:

@@ -6,7 +6,7 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
@@ -33,7 +33,7 @@ class Console:
     def read(self) -> bytes:
         if not ready(self._readable):
             return b""
-        self._pause_ms = 0
+        self._pause_ms = -abs(self._pause_ms)  # over, until a write has succeeded
         # A poll promises one byte, and a longer read would wait for the rest.
         received = bytearray(self._read_byte(1))
         while len(received) < _READ_LIMIT_BYTES and ready(self._readable):
@@ -49,7 +49,7 @@ class Console:
 
         A poll claims room on a suspended USB (a sleeping laptop, a pulled cable), and on any ESP32.
         """
-        self._pause_ms = min(2 * self._pause_ms or _FIRST_PAUSE_MS, _LONGEST_PAUSE_MS)
+        self._pause_ms = min(max(2 * self._pause_ms, _FIRST_PAUSE_MS), _LONGEST_PAUSE_MS)
         self._paused_at_ms = ticks_ms()
 
     def _paused(self) -> bool:
@@ -74,7 +74,8 @@ class UsbLink(Console):
             return 0
         sent = 0
         size = len(data)
-        while sent < size and ready(self._writable):
+        # A FIFO that filled while the bus was suspended stays full until the next write.
+        while sent < size and (self._pause_ms or ready(self._writable)):
             if size - sent >= _PACKET_BYTES:
                 written = self._write(data, sent, _PACKET_BYTES)
             else:
@@ -86,6 +87,7 @@ class UsbLink(Console):
             if written < _PACKET_BYTES:
                 self._pause()
                 break
+            self._pause_ms = 0
         return min(sent, size)
 
 

@@ -6,9 +6,9 @@ from time import sleep_ms, ticks_diff, ticks_us
 from micropython import const
 
 from myoshift_fw.boards.ring import Ring
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import RATE_HZ
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
@@ -41,6 +41,7 @@ class TimerSampler:
         self._all_readers = readers
         self._ring = Ring(_RING_FRAMES * len(readers))
         self._hard = True
+        self._interrupted = False
         span_us = self._calibrate()
         self.rate_millihz = _CALIBRATION_SPAN * 1_000_000_000 // span_us
         self._period = ((span_us << _SUBTICK_BITS) + _CALIBRATION_SPAN // 2) // _CALIBRATION_SPAN
@@ -63,6 +64,9 @@ class TimerSampler:
         self._timer.deinit()
 
     def available(self) -> int:
+        if self._interrupted:
+            self._interrupted = False
+            raise KeyboardInterrupt
         while True:  # until no callback has opened a gap meanwhile
             missed, gap_at, taken = self._missed, self._gap_at, self._taken
             if missed == self._missed:
@@ -119,14 +123,20 @@ class TimerSampler:
         self._missed = (self._missed + frames) & _COUNTER_MASK
 
     def _run(self, callback: "Callable[[object], None]") -> None:
-        settings = {"mode": self._timer.PERIODIC, "freq": RATE_HZ, "callback": callback}
+        def keep_ctrl_c(timer: object) -> None:
+            try:
+                callback(timer)
+            except KeyboardInterrupt:  # MicroPython would print it and go on
+                self._interrupted = True
+
+        settings = {"mode": self._timer.PERIODIC, "freq": RATE_HZ}
         if self._hard:
             try:
-                self._timer.init(hard=True, **settings)
+                self._timer.init(hard=True, callback=callback, **settings)
                 return
             except (TypeError, ValueError, NotImplementedError):
                 self._hard = False
-        self._timer.init(**settings)
+        self._timer.init(callback=keep_ctrl_c, **settings)
 
     def _calibrate(self) -> int:
         """The microseconds of many periods: a median, which a late callback cannot move."""

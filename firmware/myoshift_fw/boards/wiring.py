@@ -1,15 +1,17 @@
 """A wearable's extra parts, on any port: the alert pin, the button and a UART."""
 
+from sys import platform
 from time import ticks_diff, ticks_ms
 
 from machine import UART, Pin
+from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_UART_BUFFER_BYTES = 512
-_SMALLEST_WRITE_BYTES = 128
+_UART_BUFFER_BYTES = const(512)
+_SMALLEST_WRITE_BYTES = const(128)
 
 
 class Panel:
@@ -47,9 +49,14 @@ class UartLink:
 
     def __init__(self, number: int, baud: int) -> None:
         self.bytes_per_s = baud // 10
-        self._uart: "Any" = UART(
-            number, baud, timeout=0, txbuf=_UART_BUFFER_BYTES, rxbuf=2 * _UART_BUFFER_BYTES
-        )
+        # ESP-IDF keeps a header for each write in the buffer too, and waits when that is full.
+        txbuf = _UART_BUFFER_BYTES * (4 if platform == "esp32" else 1)
+        try:
+            self._uart: "Any" = UART(
+                number, baud, timeout=0, txbuf=txbuf, rxbuf=2 * _UART_BUFFER_BYTES
+            )
+        except (ValueError, TypeError, OSError) as error:
+            raise ValueError("UART %d cannot be used (%s): try another" % (number, error)) from None
         self._backlog_bytes = 0
         self._counted_ms = ticks_ms()
 

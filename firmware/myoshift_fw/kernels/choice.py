@@ -3,6 +3,7 @@
 import sys
 
 from myoshift_fw.kernels.kernel import Kernel
+from myoshift_fw.modules import unload
 
 
 def available() -> list[str]:
@@ -34,7 +35,7 @@ def create(
 
         return UlabKernel(window, taper, band_hz, rate_millihz, extras)
     # The integer kernel is never unloaded in turn: some ports cannot free machine code.
-    _unload("floating")
+    unload("myoshift_fw.kernels.floating")
     from myoshift_fw.kernels.integer import IntegerKernel
 
     return IntegerKernel(window, taper, band_hz, rate_millihz, extras)
@@ -44,13 +45,8 @@ def self_test(name: str) -> None:
     """Measure a known tone, and raise ValueError with the reason unless it comes out right."""
     from myoshift_fw.kernels.known_tone import prove
 
-    _unload("known_tone")
+    unload("myoshift_fw.kernels.known_tone")
     try:
         prove(create(name, 128, "hann", (20, 500), 1024000, True), name)
     except (AttributeError, ImportError, NotImplementedError, TypeError) as error:
         raise ValueError("this build lacks what the %s kernel needs: %s" % (name, error))
-
-
-def _unload(name: str) -> None:
-    if sys.modules.pop("myoshift_fw.kernels." + name, None):
-        delattr(sys.modules["myoshift_fw.kernels"], name)

@@ -33,10 +33,15 @@ class UlabKernel(Kernel):
     def _allocate(self) -> None:
         size = self._size
         half, quarter = size // 2, size // 4
-        self._zeros, self._main, self._spare = _floats(size), _floats(size), _floats(size)
+        self._main, self._spare = _floats(size), _floats(size)
+        self._zeros = _floats(half + _ROW_BINS)
         self._power = _floats(half + 1)
-        self._ones = np.ones(self._window)
-        self._row_ones = self._ones[:_ROW_BINS]
+        # Sums are products with ones, by rows: np.sum costs a division for each element.
+        ones = np.ones(max(size // _ROW_BINS, _ROW_BINS))
+        self._row_ones = ones[:_ROW_BINS]
+        rows = -(-self._window // _ROW_BINS)
+        self._signal_rows = _view(self._main[: rows * _ROW_BINS]).reshape((rows, _ROW_BINS))
+        self._signal_ones = ones[:rows]
         self._all = _view(self._main)
         self._signal = self._all[: self._window]
         self._inner_power = _view(self._power)[:half]
@@ -56,12 +61,12 @@ class UlabKernel(Kernel):
             for part in self._parts + spare_parts
             for view in (part[1:quarter], part[half - 1 : quarter : -1])
         ]
-        angles = np.arange(1, quarter) * (2 * math.pi / size)
-        self._cos, self._sin = np.cos(angles), np.sin(angles)
+        self._cos = np.cos(np.arange(1, quarter) * (2 * math.pi / size))
+        self._sin = self._cos[::-1]
         # The band is summed from a copy in the spare buffer, in rows so that the median is near.
         self._band = _view(self._spare)[: half + _ROW_BINS]
         self._rows = _view(self._spare[: half + _ROW_BINS]).reshape((-1, _ROW_BINS))
-        self._column_ones = self._ones[: half // _ROW_BINS + 1]
+        self._column_ones = ones[: half // _ROW_BINS + 1]
         self._bins = np.arange(half + _ROW_BINS, dtype=np.float)
 
     def _tabulate(self, taper: str) -> "tuple[Any, float]":
@@ -74,9 +79,10 @@ class UlabKernel(Kernel):
     def _load(self, samples: "array[int]", channel: int, channels: int) -> tuple[int, int]:
         window, signal = self._window, self._signal
         counts = np.frombuffer(samples, dtype=np.uint16)[channel : window * channels : channels]
-        self._main[:] = self._zeros
+        cleared = len(self._zeros)
+        self._main[:cleared] = self._main[-cleared:] = self._zeros
         signal += counts
-        signal -= np.dot(signal, self._ones) / window
+        signal -= np.dot(np.dot(self._signal_rows, self._row_ones), self._signal_ones) / window
         self.rms = math.sqrt(np.dot(signal, signal) / window)
         weights, self._unit = self._taper
         signal *= weights
@@ -129,9 +135,8 @@ class UlabKernel(Kernel):
 
     def _sum(self) -> float:
         first, stop = self._first, self._stop
-        self._spare[:] = self._zeros
+        self._spare[: len(self._zeros)] = self._zeros
         self._spare[first:stop] = self._power[first:stop]
-        # np.sum keeps a running mean, which costs a division for each element.
         self._row_sums = np.dot(self._rows, self._row_ones)
         total: float = np.dot(self._row_sums, self._column_ones)
         return total

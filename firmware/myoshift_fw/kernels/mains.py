@@ -15,9 +15,9 @@ _REACH_QUARTERS = const(7)  # of rate / window; a Hann lobe is 27 dB down there
 _DRIFT_MILLIHZ = const(200)
 _MEMORY_LOOKS = const(48)
 _SETTLED_PAUSE = const(3)  # once the memory is full, only one window in this many is looked at
-_LEAST_SHARE = 0.01
-_RELEASE_RATIO = 1.4
-_OFF_TUNE_HZ = 1.0
+_LEAST_SHARE = const(0.01)
+_RELEASE_RATIO = const(1.4)
+_OFF_TUNE_HZ = const(1.0)
 
 
 def hum_gaps(mains_hz: int, window: int, size: int, rate_millihz: int) -> "array[int]":

@@ -25,7 +25,8 @@ from myoshift.device.link import Link
 from myoshift.device.ports import BAUD
 from myoshift.device.simulated import SimulatedBoard
 from myoshift_shared.flags import ADC_COUNTS
-from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
+from myoshift_shared.messages import RATE_HZ
+from myoshift_shared.settings import MAX_CHANNELS
 
 _RANGE_MV = 3.0
 # A headphone output gives about 1 V RMS.

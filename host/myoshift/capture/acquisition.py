@@ -13,8 +13,7 @@ from myoshift.core.errors import MyoshiftError
 from myoshift.device.connection import Connection
 from myoshift.device.link import Link, LinkLostError
 from myoshift.device.packets import Samples, Status, Text, Window
-from myoshift_shared.messages import BANNER, RESET_BASELINE, SAMPLE_MODULUS
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import BANNER, RATE_HZ, RESET_BASELINE, SAMPLE_MODULUS
 
 _POLL_S = 0.1
 _SILENCE_S = 4.0  # a board sends at least a status every two seconds

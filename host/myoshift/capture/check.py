@@ -46,6 +46,7 @@ class BoardCheck:
         host_fs: The rate by the host's clock; None on a simulated board, which has its own time.
         window_ms: The kernel's time for one window of one channel.
         cpu_pct: The whole firmware's load while it streams.
+        battery_mv: Its supply; None if it cannot read that.
     """
 
     passed: bool
@@ -60,6 +61,7 @@ class BoardCheck:
     cpu_pct: float
     heap_free_bytes: int
     heap_used_bytes: int
+    battery_mv: int | None
     missing_samples: int
     late_samples: int
     signals: tuple[SignalCheck, ...]
@@ -123,6 +125,7 @@ def check_board(connection: Connection, changes: dict[str, Any]) -> BoardCheck:
         cpu_pct=statistics.fmean([status.cpu_pct for status in statuses[1:]] or [np.nan]),
         heap_free_bytes=streaming["heap_free_bytes"],
         heap_used_bytes=streaming["heap_used_bytes"],
+        battery_mv=streaming["battery_mv"] or None,
         missing_samples=run.timeline.missing_samples,
         late_samples=statuses[-1].late_samples if statuses else 0,
         signals=tuple(result for result, _ in measured),

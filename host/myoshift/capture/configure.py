@@ -19,7 +19,8 @@ def configure(
     """Save ``settings`` on the board, and return all that it keeps. With none, only look.
 
     ``settings`` are the flags of ``myoshift configure``. ``defaults`` first undoes all that
-    was saved. The result's ``faults`` lists what the board found wrong when it started.
+    was saved. The result's ``faults`` lists what the board found wrong when it started, and
+    ``battery_mv`` is None if the board cannot read its supply.
     """
     changes = board_settings(**settings)
     changes.update({name: settings[name] for name in _WIRING if name in settings})
@@ -28,4 +29,5 @@ def configure(
         if defaults:
             link.request(messages.SAVE, encode_json(None))
         saved = json.loads(link.request(messages.SAVE, encode_json(changes)))
-        return {"settings": saved, "faults": link.hello()["faults"]}
+        board = link.hello()
+    return {"settings": saved, "faults": board["faults"], "battery_mv": board["battery_mv"] or None}

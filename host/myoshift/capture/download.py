@@ -3,13 +3,14 @@
 import json
 import re
 import struct
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from myoshift.core.errors import MyoshiftError
-from myoshift.core.files import PathLike, check_output
+from myoshift.core.files import PathLike, atomic_output, check_output
 from myoshift.core.jsonable import jsonable
 from myoshift.device.connection import connect
 from myoshift.device.link import Link, LinkLostError
@@ -44,11 +45,17 @@ class DownloadedLog:
 
 @dataclass(frozen=True)
 class Download:
-    """The result of `download`. ``flash_full`` says that the board had stopped logging."""
+    """The result of `download`.
+
+    Attributes:
+        flash_full: Whether the board had stopped logging.
+        errors: The file with the tracebacks after which the board restarted itself, if any.
+    """
 
     passed: bool
     flash_full: bool
     logs: tuple[DownloadedLog, ...]
+    errors: str | None
 
     def to_json(self) -> dict[str, Any]:
         """What ``myoshift download --json`` prints."""
@@ -75,26 +82,41 @@ def download(
     with connect(port, baud=baud) as connection, connection.open_link() as link:
         board = link.hello()
         try:
+            sizes = dict(_list_files(link))
             logs = tuple(
                 _save_log(link, folder / name, size, erase, force, progress or _ignore)
-                for name, size in list(_list_logs(link))
+                for name, size in sizes.items()
+                if _LOG_NAME.fullmatch(name)  # the names become paths, so only plain ones
             )
+            errors = _save_errors(link, folder, sizes.get(messages.ERRORS_FILE, 0), erase)
         except LinkLostError as error:
             raise MyoshiftError(f"{error}. Run download again: it goes on from here") from None
     flash_full = board.get("log") == messages.LOG_FULL
-    return Download(not any(log.fault for log in logs), flash_full, logs)
+    return Download(not any(log.fault for log in logs), flash_full, logs, errors)
 
 
 def _ignore(*_: object) -> None:
     pass
 
 
-def _list_logs(link: Link) -> Iterator[tuple[str, int]]:
+def _list_files(link: Link) -> Iterator[tuple[str, int]]:
     after = ""
     while page := json.loads(link.request(messages.LIST_LOGS, after.encode())):
-        # The names become paths here, so only plain ones are taken.
-        yield from ((name, size) for name, size in page if _LOG_NAME.fullmatch(name))
+        yield from page
         after = page[-1][0]
+
+
+def _save_errors(link: Link, folder: Path, size: int, erase: bool) -> str | None:
+    if not size:
+        return None
+    text = b"".join(_blocks(link, messages.ERRORS_FILE, 0, size))
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / f"errors-{zlib.crc32(text):08x}.txt"  # so that others are never overwritten
+    with atomic_output(path, force=True) as scratch:
+        scratch.write_bytes(text)
+    if erase:
+        link.request(messages.ERASE_LOG, messages.ERRORS_FILE.encode())
+    return str(path)
 
 
 def _save_log(
@@ -147,15 +169,21 @@ def _fetch_session(link: Link, raw: Path, session: Path, size: int, progress: Pr
 
 def _fetch(link: Link, name: str, size: int, partial: Path, progress: Progress) -> bytes:
     with partial.open("ab", buffering=0) as file:
-        while (offset := file.tell()) < size:
-            progress(name, offset, size)
-            header = struct.pack(messages.READ_LOG_HEADER, offset, messages.MAX_READ_LOG_BYTES)
-            block = link.request(messages.READ_LOG, header + name.encode())
-            if not block:
-                raise MyoshiftError(f"{name} is shorter than the board said: download again")
+        progress(name, file.tell(), size)
+        for block in _blocks(link, name, file.tell(), size):
             file.write(block)
-    progress(name, size, size)
+            progress(name, file.tell(), size)
     return partial.read_bytes()
+
+
+def _blocks(link: Link, name: str, offset: int, size: int) -> Iterator[bytes]:
+    while offset < size:
+        header = struct.pack(messages.READ_LOG_HEADER, offset, messages.MAX_READ_LOG_BYTES)
+        block = link.request(messages.READ_LOG, header + name.encode())
+        if not block:
+            raise MyoshiftError(f"{name} is shorter than the board said: download again")
+        offset += len(block)
+        yield block
 
 
 def _parse(data: bytes) -> tuple[BoardLog | None, str]:

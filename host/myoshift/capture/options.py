@@ -15,7 +15,8 @@ from myoshift.device.connection import Speed, connect, is_simulated
 from myoshift.device.ports import BAUD
 from myoshift.device.settings import board_settings
 from myoshift.formats.reading import read
-from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
+from myoshift_shared.messages import RATE_HZ
+from myoshift_shared.settings import MAX_CHANNELS
 
 
 @dataclass(frozen=True, kw_only=True)

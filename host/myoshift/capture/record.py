@@ -14,7 +14,7 @@ from myoshift.capture.timeline import Gap
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike, check_output
 from myoshift.core.recording import Recording
-from myoshift.device.packets import Samples, Window
+from myoshift.device.packets import Samples, Status, Window
 from myoshift.store.reading import read_session
 from myoshift.store.writing import SessionWriter
 from myoshift_shared.messages import LOG_FULL
@@ -91,7 +91,9 @@ def _store(writer: SessionWriter, event: Event, acquisition: Acquisition) -> Non
         writer.add_gap(event.first_sample, event.past_sample, event.reason)
     elif isinstance(event, Mark):
         writer.add_marker(event.sample, event.text)
-    elif event is acquisition.status:
+    elif isinstance(event, Status):
+        if event.battery_mv:
+            writer.add_battery(event.sample, event.battery_mv)
         _store_summary(writer, acquisition)  # each second, so that a killed recording has it too
     writer.commit_if_due()
 

@@ -6,6 +6,7 @@ import myoshift
 from myoshift.cli import options
 from myoshift.cli.output import print_json
 
+_WEARABLE = ("log", "raw", "watchdog", "uart_baud")
 _WIRING = ("alert_pin", "button_pin", "uart")
 
 
@@ -17,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     switch = argparse.BooleanOptionalAction
     wearable.add_argument("--log", action=switch, help="keep every window on flash")
     wearable.add_argument("--raw", action=switch, help="stream raw samples to a host")
+    wearable.add_argument("--watchdog", action=switch, help="reset the board if it hangs for 8 s")
     for flag, purpose in (
         ("--alert-pin", "drives an LED, buzzer or motor: a GPIO number, a name such as LED,"),
         ("--button-pin", "a button to ground that resets the baseline: a GPIO number,"),
@@ -30,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from myoshift.views.wearable import print_settings
 
-    flags = (*options.PORT, *options.BOARD_SETTINGS, "defaults", "log", "raw", "uart_baud")
+    flags = (*options.PORT, *options.BOARD_SETTINGS, *_WEARABLE, "defaults")
     wiring = {name: _pin(text) for name, text in options.given(args, *_WIRING).items()}
     result = myoshift.configure(**options.given(args, *flags), **wiring)
     if args.json:

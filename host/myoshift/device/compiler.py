@@ -84,7 +84,7 @@ def _compile(program: str, name: str, source: Path, architecture: str | None) ->
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "module.mpy"
         flags = [f"-march={architecture}"] if architecture else []
-        command = [program, *flags, "-s", name, "-o", str(output), str(source.resolve())]
+        command = [program, *flags, "-s", source.name, "-o", str(output), str(source.resolve())]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
         if not done.returncode:
             return output.read_bytes()

@@ -38,6 +38,7 @@ class Status:
     dropped_windows: int
     cpu_pct: float
     log: int
+    battery_mv: int
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 from myoshift.core.errors import MyoshiftError
 from myoshift.spectra.plan import to_samples
 from myoshift_shared import settings
-from myoshift_shared.messages import BASIC_VALUES, VALUE_NAMES
+from myoshift_shared.messages import BASIC_VALUES, RATE_HZ, VALUE_NAMES
 
 _BASIC = ["mnf", "mdf", "rms", "ttp"]
 _FEATURES = _BASIC + [name.removesuffix("_hz") for name in VALUE_NAMES[BASIC_VALUES:]]
@@ -24,8 +24,8 @@ def board_settings(
     """The settings that were asked for, checked before any board is opened. None is not asking."""
     asked = {
         **others,
-        "window": None if window is None else to_samples(window, settings.RATE_HZ, "window"),
-        "hop": None if hop is None else to_samples(hop, settings.RATE_HZ, "hop"),
+        "window": None if window is None else to_samples(window, RATE_HZ, "window"),
+        "hop": None if hop is None else to_samples(hop, RATE_HZ, "hop"),
         "band": None if band is None else [int(hz) if hz % 1 == 0 else hz for hz in band],
         "mains": None if mains is None else str(mains),
         "extras": None if features is None else _needs_extras(features),

@@ -13,7 +13,8 @@ from myoshift.core.recording import Channel, Recording
 from myoshift.device import front_end
 from myoshift.spectra.synthetic import synthetic_emg
 from myoshift_shared.flags import ADC_COUNTS
-from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
+from myoshift_shared.messages import RATE_HZ
+from myoshift_shared.settings import MAX_CHANNELS
 
 MID_SCALE = ADC_COUNTS // 2
 _REPLAY_PEAK_COUNTS = 0.95 * MID_SCALE

@@ -15,8 +15,8 @@ from myoshift.device.engine import Engine
 from myoshift.device.signals import MID_SCALE, silence
 from myoshift.device.wires import Wire, open_wire
 from myoshift_shared.frames import MAX_HOST_LINE_BYTES, Decoder
-from myoshift_shared.messages import START
-from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
+from myoshift_shared.messages import RATE_HZ, START
+from myoshift_shared.settings import MAX_CHANNELS
 
 _TICK_S = 0.01
 _MAX_TICK_FRAMES = 2048

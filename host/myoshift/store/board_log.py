@@ -15,6 +15,7 @@ from myoshift_shared import board_log, monitor, settings
 _RECORD_HEADER = struct.Struct(board_log.RECORD_HEADER)
 _WINDOWS_HEADER = struct.Struct(board_log.WINDOWS_HEADER)
 _BASELINE = struct.Struct(board_log.BASELINE)
+_BATTERY = struct.Struct(board_log.BATTERY_LAYOUT)
 _ENTRY = struct.Struct(board_log.ENTRY)
 _CRC_BYTES = 4
 _MAX_PAYLOAD_BYTES = 2048
@@ -31,12 +32,14 @@ class BoardLog:
         board: The board's description, with its settings.
         full: Whether the log ended because the flash filled.
         damaged_bytes: Bytes that belong to no sound record, such as a torn last one.
+        battery: Readings of the supply: a window's number, and mV.
     """
 
     board: dict[str, Any]
     full: bool = False
     damaged_bytes: int = 0
     window_count: int = 0
+    battery: list[tuple[int, int]] = field(default_factory=list)
     _records: list[bytes] = field(default_factory=list, repr=False)
 
     def windows(self) -> Iterator[LoggedWindow]:
@@ -77,6 +80,8 @@ def parse_log(data: bytes) -> BoardLog:
         size = _RECORD_HEADER.size + len(payload) + _CRC_BYTES
         position += size
         log.full |= kind == board_log.FULL
+        if kind == board_log.BATTERY and len(payload) == _BATTERY.size:
+            log.battery.append(_BATTERY.unpack(payload))
         if kind == board_log.WINDOWS:
             entry_bytes = len(payload) - _WINDOWS_HEADER.size - channels * _BASELINE.size
             count, rest = divmod(entry_bytes, channels * _ENTRY.size)
@@ -108,6 +113,9 @@ def write_session(log: BoardLog, path: PathLike, *, name: str, force: bool) -> N
             end = first_sample + chosen["window"]
             writer.add_window(first_sample, rate_hz, channels)
             writer.commit_if_due()
+        for number, battery_mv in log.battery:
+            past_sample = number * chosen["hop"] + chosen["window"]
+            writer.add_battery(max(past_sample - (origin or 0), 0), battery_mv)
         writer.set_detail(
             "log", {"name": name, "full": log.full, "damaged_bytes": log.damaged_bytes}
         )

@@ -26,16 +26,27 @@ def read_session(path: PathLike) -> Recording:
     """Read a session, also one that is still being recorded or whose recorder was killed."""
     if not Path(path).is_file():
         raise MyoshiftError(f"there is no file {path}: check the name")
-    # Not read-only, so that SQLite can roll back a commit that a crash cut short.
-    uri = f"{Path(path).resolve().as_uri()}?mode=rw"
+    # Not read-only, so that SQLite can roll back a commit that a crash cut short. And no URI,
+    # in which SQLite refuses the server of a Windows network drive.
+    file = Path(path).absolute()
     try:
-        with closing(sqlite3.connect(uri, uri=True, timeout=_WAIT_FOR_WRITER_S)) as database:
+        with closing(sqlite3.connect(file, timeout=_WAIT_FOR_WRITER_S)) as database:
             database.execute("BEGIN")  # one snapshot of all the tables
             _check_format(database, path)
             return _read(database, str(path))
     except sqlite3.Error as error:
-        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
+        code = getattr(error, "sqlite_errorcode", None)
+        if code == sqlite3.SQLITE_NOTADB:
             raise _not_a_session(path) from None
+        if code == sqlite3.SQLITE_BUSY:
+            raise MyoshiftError(
+                f"{path} is locked: close the program that is changing it"
+            ) from None
+        if code == sqlite3.SQLITE_READONLY_ROLLBACK:
+            raise MyoshiftError(
+                f"{path} needs a repair after a crash, and is read-only: copy it and "
+                f"{file.name}-journal to a folder that you can write, and open the copy"
+            ) from None
         cause = str(error)
     except (ValueError, TypeError, LookupError, ArithmeticError) as error:
         cause = f"its contents make no sense: {error}"
@@ -77,6 +88,10 @@ def _read(database: sqlite3.Connection, source: str) -> Recording:
     details["gaps"] = [
         {"start_s": first / fs, "end_s": past / fs, "reason": reason}
         for first, past, reason in database.execute("SELECT * FROM gaps ORDER BY first_sample")
+    ]
+    details["battery"] = [
+        {"time_s": sample / fs, "battery_mv": int(battery_mv)}
+        for sample, battery_mv in database.execute("SELECT * FROM battery ORDER BY sample")
     ]
     rows = database.execute("SELECT sample, text FROM markers ORDER BY sample, rowid")
     markers = tuple(Marker(sample / fs, str(text)) for sample, text in rows)

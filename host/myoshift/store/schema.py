@@ -1,4 +1,4 @@
-"""The tables of a session file. docs/session.md describes them for other programs."""
+"""The tables of a session file. docs/recording.md describes them for other programs."""
 
 from myoshift_shared.messages import VALUE_NAMES
 
@@ -25,4 +25,5 @@ CREATE TABLE gaps (
     first_sample INTEGER NOT NULL, past_sample INTEGER NOT NULL, reason TEXT NOT NULL
 );
 CREATE TABLE markers (sample INTEGER NOT NULL, text TEXT NOT NULL);
+CREATE TABLE battery (sample INTEGER NOT NULL, battery_mv INTEGER NOT NULL);
 """

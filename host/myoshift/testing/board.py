@@ -24,7 +24,7 @@ from myoshift.device.settings import board_settings
 from myoshift.device.simulated import SimulatedBoard
 from myoshift.store.reading import read_session
 from myoshift.store.writing import SessionWriter
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import RATE_HZ
 
 
 class Board:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from myoshift.core.flags import WindowFlag
 from myoshift.core.recording import Channel, Recording
 from myoshift_shared import monitor
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import RATE_HZ
 
 _TOLERANCE_PCT = 0.02
 # A float32 board may fall on the other side of a threshold that is this close.

@@ -57,6 +57,8 @@ def print_check(result: BoardCheck) -> None:
     facts.add_row("CPU load", f"{result.cpu_pct:.1f} %")
     heap_kb = (result.heap_used_bytes / 1000, result.heap_free_bytes / 1000)
     facts.add_row("heap", "{:.0f} kB used, {:.0f} kB free".format(*heap_kb))
+    if result.battery_mv:
+        facts.add_row("supply", f"{result.battery_mv / 1000:.2f} V")
     screen.print(facts)
     table = Table("known signal", box=box.SIMPLE_HEAD)
     for title in ("MNF Hz", "error", "MDF Hz", "error"):

@@ -25,7 +25,7 @@ def print_summary(summary: Mapping[str, Any]) -> None:
     for title, rows in (
         ("Gaps", _gap_rows(summary["channels"])),
         ("Markers", [_marker_row(marker) for marker in summary["markers"]]),
-        ("Details", [(key, _flatten(value)) for key, value in summary["details"].items() if value]),
+        ("Details", [_detail_row(*item) for item in summary["details"].items() if item[1]]),
     ):
         if rows:
             console.print(f"\n{title}", style="bold")
@@ -69,6 +69,13 @@ def _gap_rows(channels: Sequence[Mapping[str, Any]]) -> list[tuple[str, str]]:
 def _marker_row(marker: Mapping[str, Any]) -> tuple[str, str]:
     length = f" ({marker['duration_s']:.4g} s)" if marker["duration_s"] else ""
     return f"{marker['time_s']:.3f} s", marker["text"][:_LONGEST_NOTE] + length
+
+
+def _detail_row(key: str, value: Any) -> tuple[str, str]:
+    if key != "battery":
+        return key, _flatten(value)
+    ends = (value[0], value[-1]) if len(value) > 1 else value
+    return key, ", ".join(f"{e['battery_mv'] / 1000:.2f} V at {e['time_s']:.0f} s" for e in ends)
 
 
 def _flatten(value: Any) -> str:

@@ -100,6 +100,8 @@ def _link_line(acquisition: Acquisition) -> Text:
         line.append(lost, "yellow")
     else:
         line.append("nothing lost", "green")
+    if acquisition.status and acquisition.status.battery_mv:
+        line.append(f"   supply {acquisition.status.battery_mv / 1000:.2f} V")
     return line
 
 

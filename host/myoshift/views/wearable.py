@@ -23,6 +23,8 @@ def print_settings(result: Mapping[str, Any]) -> None:
         words = {"True": "yes", "False": "no", "None": "default" if name == "kernel" else "none"}
         table.add_row(name.replace("_", "-"), console.plain(words.get(shown, shown)))
     console.results().print(table)
+    if result["battery_mv"]:
+        console.results().print(f"\nIts supply is at {result['battery_mv'] / 1000:.2f} V.")
 
 
 @contextmanager
@@ -41,6 +43,8 @@ def download_progress() -> Iterator[Progress]:
 
 def print_download(result: Download) -> None:
     """A row for each log."""
+    if result.errors:
+        console.warn(f"the board has restarted itself after errors: see {result.errors}")
     if not result.logs:
         console.results().print("The board holds no log. 'myoshift configure --log' starts one.")
         return

@@ -1,51 +1,7 @@
 """The drivers that no emulator runs, on real MicroPython against a model of ``machine``."""
 
-import json
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
-
-HERE = Path(__file__).parent
-ROOT = HERE.parents[2]
-MICROPYTHON = Path(sys.executable).with_name("micropython")
-PRELUDE = """
-from array import array
-from model import *
-from myoshift_fw import boards
-def drain(sampler, channels):
-    frames = sampler.available()
-    lost = sampler.take_lost()
-    block = array("H", bytearray(2 * frames * channels))
-    sampler.read_into(memoryview(block))
-    say(lost=lost, block=list(block), late=sampler.late)
-"""
-
-pytestmark = pytest.mark.skipif(not MICROPYTHON.exists(), reason="needs the unix MicroPython")
-
-
-@pytest.fixture
-def run(tmp_path):
-    def run(script):
-        (tmp_path / "script.py").write_text(PRELUDE + script)
-        path = os.pathsep.join(map(str, [HERE, ROOT / "firmware", ROOT / "shared"]))
-        reader, writer = os.pipe()  # an input that stays open and silent
-        with os.fdopen(reader) as silence, os.fdopen(writer, "w"):
-            done = subprocess.run(
-                [MICROPYTHON, tmp_path / "script.py"],
-                env={"MICROPYPATH": f"{tmp_path}:{path}"},
-                stdin=silence,
-                capture_output=True,
-                text=True,
-            )
-        if done.returncode:
-            raise RuntimeError(done.stdout[-500:] + done.stderr)
-        return [json.loads(line) for line in done.stdout.splitlines()]
-
-    return run
 
 
 def slips(reports, channels):
@@ -244,3 +200,16 @@ def test_a_users_board_file_comes_first_and_its_errors_are_not_hidden(run, tmp_p
     (tmp_path / "myoshift_board.py").write_text("import absent_driver")
     with pytest.raises(RuntimeError, match="absent_driver"):
         run("boards.detect()")
+
+
+def test_ctrl_c_within_a_timers_callback_reaches_the_program(run):
+    with pytest.raises(RuntimeError, match=r"in available\nKeyboardInterrupt"):
+        run("""
+from myoshift_fw.boards.timer import TimerSampler
+def interrupted():
+    raise KeyboardInterrupt
+sampler = TimerSampler(Timer(-1), [interrupted])
+sampler.start(1)
+idle(1000)
+sampler.available()
+""")

@@ -105,7 +105,7 @@ say(frames=last - first, us=time.ticks_diff(last_us, first_us))
 @pytest.mark.parametrize("image", ONE_IMAGE)
 @pytest.mark.parametrize("channels", [1, 2, 3])
 def test_an_overrun_of_any_length_is_counted_to_the_sample(image, channels):
-    lap_ms = 3375 // channels
+    lap_ms = 3281 // (channels + 1)  # the supply takes a turn too
     script = f"""
 sampler.start({channels})
 for stall_ms in (100, {lap_ms - 10}, 50, {lap_ms}, 50, {3 * lap_ms + 170}, 50):
@@ -138,20 +138,21 @@ for pause_us in (3000, 3330, 3660):
 
 
 @pytest.mark.parametrize("image", ONE_IMAGE)
-def test_two_of_the_slowest_flash_erases_after_a_whole_hop_cost_no_sample(image):
-    script = """
+@pytest.mark.parametrize(("channels", "erases"), [(1, 3), (2, 2), (3, 1)])
+def test_the_slowest_flash_erases_after_a_whole_hop_cost_no_sample(image, channels, erases):
+    script = f"""
 import rp2
 flash = rp2.Flash()
-sampler.start(3)
+sampler.start({channels})
 for _ in range(3):
     time.sleep_ms(188)
-    flash.ioctl(6, 300)
-    flash.ioctl(6, 301)
-    drain(3)
+    for block in range({erases}):
+        flash.ioctl(6, 300 + block)
+    drain({channels})
 """
     reports = run(image, script, erase_ms=400)
     assert not any(report["lost"] for report in reports)
-    assert assert_each_sample_is_in_its_place(reports, 3) > 3 * 0.988 * 1024
+    assert assert_each_sample_is_in_its_place(reports, channels) > 3 * (188 + 400 * erases)
 
 
 @pytest.mark.parametrize("image", EACH_IMAGE)

@@ -8,7 +8,7 @@ import pytest
 from myoshift.device.packets import Samples, Status, decode_packet
 from myoshift.device.signals import silence
 from myoshift_shared import frames, messages
-from tests.support.images import ONE_IMAGE, pico_running
+from tests.support.images import EACH_IMAGE, ONE_IMAGE, pico_running
 
 ROOM = 1 << 20
 
@@ -45,7 +45,7 @@ def test_a_stalled_host_costs_frames_on_the_link_but_no_sample_and_no_channels_p
     assert ((counts - counts[0] - 5 * numbers[:, None]) % 1024 == 0).all()
 
 
-@pytest.mark.parametrize("image", ONE_IMAGE)
+@pytest.mark.parametrize("image", EACH_IMAGE)
 def test_a_computer_that_sleeps_costs_no_sample_and_is_answered_when_it_wakes(image):
     with pico_running(image) as pico:
         stream(pico, {"channels": 3, "kernel": "integer"}, [ROOM])

@@ -19,7 +19,7 @@ def assert_agrees(comparison):
 def refusal(kernel, statement):
     return kernel.run(
         "from array import array\n"
-        "from myoshift_fw import kernels\n"
+        "from myoshift_fw.kernels import choice as kernels\n"
         "from myoshift_fw.kernels.mains import Mains\n"
         f"name = {kernel.name!r}\n"
         f"try:\n    {statement}\nexcept ValueError as error:\n    print(error)\n"
@@ -125,7 +125,7 @@ def test_a_changed_rate_gives_what_a_new_kernel_would(kernel):
     window = hard_windows(384)[2]
     printed = kernel.run(
         "from array import array\n"
-        "from myoshift_fw import kernels\n"
+        "from myoshift_fw.kernels import choice as kernels\n"
         "from myoshift_fw.kernels.mains import Mains\n"
         f"k = kernels.create({kernel.name!r}, 384, 'hann', (20, 500), 1024000, False)\n"
         "k.set_rate(990000)\n"

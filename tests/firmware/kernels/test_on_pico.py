@@ -16,7 +16,9 @@ IMAGES = [path for path in os.environ.get("MYOSHIFT_PICO_UF2", "").split(os.path
 @pytest.mark.parametrize("image", IMAGES or [None])
 def test_hard_signals_agree_with_the_reference(image):
     with closing(EmulatedEngine(image, files={"main.py": b""})) as pico:
-        names = pico.execute("from myoshift_fw import kernels\nprint(*kernels.available())").split()
+        names = pico.execute(
+            "from myoshift_fw.kernels import choice as kernels\nprint(*kernels.available())"
+        ).split()
         assert "integer" in names
         for name in names:
             kernel = KernelRunner(name, SimpleNamespace(run=pico.execute))

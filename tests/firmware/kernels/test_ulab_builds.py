@@ -27,7 +27,7 @@ np.fft.fft = real.fft.fft
 sys.modules["ulab"] = ulab
 """
 _SELF_TEST = """
-from myoshift_fw import kernels
+from myoshift_fw.kernels import choice as kernels
 try:
     kernels.self_test("ulab")
 except ValueError as error:

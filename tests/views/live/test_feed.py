@@ -36,6 +36,7 @@ def feed():
             board={"board": "none"},
             fs=FS,
             connected=True,
+            status=None,
             timeline=SimpleNamespace(missing_samples=0, missing_windows=0),
             time_s=lambda window: (window.first_sample + HOP) / FS,
         )

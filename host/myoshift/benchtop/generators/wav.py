@@ -20,7 +20,7 @@ from myoshift.benchtop.stream import Capture, Stream
 from myoshift.core.arrays import Floats
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike, atomic_output
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import RATE_HZ
 
 _AUDIO_HZ = 48_000
 _RAMP_S = 0.02

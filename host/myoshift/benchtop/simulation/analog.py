@@ -13,7 +13,8 @@ from myoshift.core.arrays import Counts, Floats
 from myoshift.device.front_end import GAIN, SUPPLY_VOLTS, SWING_VOLTS, front_end_response
 from myoshift.device.signals import quantise
 from myoshift_shared.flags import ADC_COUNTS
-from myoshift_shared.settings import MAX_CHANNELS, RATE_HZ
+from myoshift_shared.messages import RATE_HZ
+from myoshift_shared.settings import MAX_CHANNELS
 
 _TABLE_POINTS = 1 << 16
 # The RP2040's 8.7 effective bits.

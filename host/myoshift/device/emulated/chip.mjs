@@ -7,10 +7,14 @@ import { UsbHost } from "./usb.mjs";
 const FLASH_START = 0x10000000;
 const STACK_TOP = 0x20042000;
 const WATCHDOG = 0x40058;
+const UART_KEPT_BYTES = 1 << 16;
 
 export class Chip {
   /** Time for which the processor was not asleep. */
   busyNanos = 0;
+  /** What UART 0 has sent, and what waits to reach it. */
+  uartSent = [];
+  uartWaiting = [];
 
   constructor(rp2040js, bootrom, flash, sectorEraseNanos) {
     Object.assign(this, { rp2040js, bootrom, sectorEraseNanos });
@@ -77,6 +81,14 @@ export class Chip {
     mcu.loadBootrom(this.bootrom);
     mcu.flash.set(flash);
     correctAdc(mcu.adc);
+    for (const uart of mcu.uart) {
+      // rp2040js raises the TX interrupt for ever. Its FIFO is never full, so none is needed.
+      uart.checkInterrupts = () =>
+        mcu.setInterrupt(uart.irq, Boolean(uart.interruptStatus & uart.interruptMask));
+    }
+    mcu.uart[0].onByte = (byte) => {
+      if (this.uartSent.length < UART_KEPT_BYTES) this.uartSent.push(byte);
+    };
     attachFlash(mcu, this.sectorEraseNanos, (nanos) => {
       this.stallNanos = nanos;
       this.interrupted = true;

@@ -26,6 +26,8 @@ function advance(message) {
     for (let input = 0; input < INPUTS; input++) {
       chip.mcu.adc.channelValues[input] = counts.readUInt16LE(2 * (INPUTS * frame + input));
     }
+    // A byte for each sample is about 9600 baud.
+    if (chip.uartWaiting.length) chip.mcu.uart[0].feedByte(chip.uartWaiting.shift());
     chip.run(SAMPLE_NANOS);
   }
   const state = Buffer.alloc(12);
@@ -34,6 +36,12 @@ function advance(message) {
   return Buffer.concat([state, chip.host.take()]);
 }
 
-const COMMANDS = [load, advance, () => chip.powerCycle(), ([on]) => chip.host.suspend(on === 1)];
+function exchangeUart(message) {
+  chip.uartWaiting.push(...message);
+  return Buffer.from(chip.uartSent.splice(0));
+}
+
+const suspend = ([on]) => chip.host.suspend(on === 1);
+const COMMANDS = [load, advance, () => chip.powerCycle(), suspend, exchangeUart];
 
 serve((message) => COMMANDS[message[0]](message.subarray(1)) ?? Buffer.alloc(0));

@@ -10,7 +10,7 @@ from myoshift.core.errors import MyoshiftError
 from myoshift.core.optional import require
 from myoshift.device.node import NodeProcess, install_packages
 from myoshift_shared.flags import ADC_COUNTS
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import RATE_HZ
 
 TYPICAL_ERASE_MS = 45.0  # a sector of the Pico's W25Q16JV; 400 ms at worst
 
@@ -19,6 +19,7 @@ _LOAD = struct.Struct("<BI")  # 0, bytes of boot ROM
 _ADVANCE = struct.Struct("<BII")  # 1, frames, room
 _POWER_CYCLE = b"\x02"
 _SUSPEND = struct.Struct("<B?")  # 3, suspended
+_UART = b"\x04"
 _STATE = struct.Struct("<dI")  # seconds awake, pins driven high
 _ANY_ROOM = 1 << 24
 _MID_RAIL = np.full((8, 3), ADC_COUNTS // 2, dtype=np.uint16)
@@ -66,6 +67,10 @@ class Pico:
     def suspend_usb(self, suspended: bool) -> None:
         """Silence the bus with the port left open, as a computer that sleeps does, or wake it."""
         self.process.exchange(_SUSPEND.pack(3, suspended))
+
+    def exchange_uart(self, received: bytes = b"") -> bytes:
+        """Queue bytes for UART 0, and return what it has sent since the last call."""
+        return self.process.exchange(_UART + received)
 
     def close(self) -> None:
         """See `Engine.close`."""

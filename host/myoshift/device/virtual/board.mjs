@@ -4,7 +4,7 @@ import { options, serve } from "../messages.mjs";
 import { mountFlash, readFlash } from "./flash.mjs";
 import { startInterpreter } from "./interpreter.mjs";
 
-const [RESET, PRESS_BUTTON, READ_FLASH] = [1, 2, 3];
+const [RESET, PRESS_BUTTON, READ_FLASH, MEASURE_HEAP] = [1, 2, 3, 4];
 const HEADER_BYTES = 13;
 const FRAME_BYTES = 6;
 const FRAMES_PER_CALL = 256;
@@ -18,7 +18,7 @@ async function powerUp(flash) {
   mountFlash(python.FS, flash, options.flash_bytes);
   const harness = python.pyimport("virtual_board");
   const call = (name, ...values) => harness[name](...values);
-  call("power_up", options.rate_millihz, options.link_bytes_per_s);
+  call("power_up", options.rate_millihz, options.link_bytes_per_s, options.battery_mv);
   const [adc, received, sent] = ["adc", "received", "sent"].map((name) => call("address", name));
   const memory = () => python._module.HEAPU8;
   board = { advance: harness.advance, call, memory, FS: python.FS, adc, received, sent };
@@ -63,6 +63,10 @@ await serve(async (message) => {
     return Buffer.alloc(0);
   }
   if (message[0] === READ_FLASH) return Buffer.from(JSON.stringify(readFlash(board.FS)));
+  if (message[0] === MEASURE_HEAP) {
+    board.call("collect");
+    return Buffer.from(`${board.call("mem_alloc")}`);
+  }
   if (message[0] === RESET) await powerUp(readFlash(board.FS));
   if (message[0] === PRESS_BUTTON) board.call("press_button");
   const [frames, room, lostFrames] = [1, 5, 9].map((offset) => message.readUInt32LE(offset));

@@ -14,11 +14,11 @@ from myoshift.core.arrays import Counts
 from myoshift.core.files import PathLike
 from myoshift.device.firmware_files import firmware_files
 from myoshift.device.node import NodeProcess, install_packages
-from myoshift_shared.settings import RATE_HZ
+from myoshift_shared.messages import RATE_HZ
 
 _HERE = Path(__file__).parent
 _HEADER = struct.Struct("<BIII")  # command, frames, room, frames lost
-_ADVANCE, _RESET, _PRESS_BUTTON, _READ_FLASH = range(4)
+_ADVANCE, _RESET, _PRESS_BUTTON, _READ_FLASH, _MEASURE_HEAP = range(5)
 _FLASH_BYTES = 1280 * 1024  # what a Pico has left beside the firmware
 
 
@@ -34,6 +34,7 @@ class VirtualEngine:
         firmware: A modified copy of the firmware folder.
         rate_hz: The rate that the sampler reports.
         link_bytes_per_s: What the board believes its link can carry; 0 is USB.
+        battery_mv: What it reads of its battery; 0 is none.
         flash: The files on its flash at power-up, by path.
 
     Attributes:
@@ -48,12 +49,13 @@ class VirtualEngine:
         *,
         rate_hz: float = RATE_HZ,
         link_bytes_per_s: int = 0,
+        battery_mv: int = 0,
         flash: Mapping[str, bytes] | None = None,
         flash_bytes: int = _FLASH_BYTES,
     ) -> None:
         options = interpreter_options(firmware)
         options["files"].update({path.name: path for path in (_HERE / "micropython").glob("*.py")})
-        options["flash_bytes"] = flash_bytes
+        options.update(flash_bytes=flash_bytes, battery_mv=battery_mv)
         options.update(rate_millihz=round(rate_hz * 1000), link_bytes_per_s=link_bytes_per_s)
         self.process = NodeProcess(_HERE / "board.mjs", options)
         self.alert_on = False
@@ -91,6 +93,10 @@ class VirtualEngine:
         """The files on the flash, by path."""
         files = json.loads(self._exchange(_HEADER.pack(_READ_FLASH, 0, 0, 0)))
         return {name: base64.b64decode(data) for name, data in files.items()}
+
+    def heap_used_bytes(self) -> int:
+        """What MicroPython's heap holds after a garbage collection."""
+        return int(self._exchange(_HEADER.pack(_MEASURE_HEAP, 0, 0, 0)))
 
     def close(self) -> None:
         """See `Engine.close`."""

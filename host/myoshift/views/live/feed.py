@@ -150,4 +150,5 @@ class Feed:
             "connected": acquisition.connected,
             "lost_samples": acquisition.timeline.missing_samples,
             "lost_windows": acquisition.timeline.missing_windows,
+            "battery_mv": acquisition.status.battery_mv if acquisition.status else 0,
         }

@@ -1,7 +1,9 @@
 """The virtual board's ADC and serial port. This runs in MicroPython, called from board.mjs."""
 
 import os
+import time
 from array import array
+from gc import collect, mem_alloc  # noqa: F401 - for board.mjs
 
 import uctypes
 from machine import Pin
@@ -75,8 +77,10 @@ class Board:
     name = "virtual"
     max_channels = 3
     adc_volts = 3.3
+    reserved_pins = (26, 27, 28)
 
-    def __init__(self, rate_millihz: int, link_bytes_per_s: int) -> None:
+    def __init__(self, rate_millihz: int, link_bytes_per_s: int, battery_mv: int) -> None:
+        self.battery_mv = lambda: battery_mv
         self.sampler = Sampler(rate_millihz)
         self.link = Link(link_bytes_per_s)
 
@@ -85,10 +89,10 @@ def address(name: str) -> int:
     return int(uctypes.addressof(_BUFFERS[name]))
 
 
-def power_up(rate_millihz: int, link_bytes_per_s: int) -> None:
+def power_up(rate_millihz: int, link_bytes_per_s: int, battery_mv: int) -> None:
     global _board, _app
     os.chdir("/flash")
-    _board = Board(rate_millihz, link_bytes_per_s)
+    _board = Board(rate_millihz, link_bytes_per_s, battery_mv)
     _app = App(_board)
 
 
@@ -103,6 +107,8 @@ def advance(frames: int, lost: int, received_bytes: int, room_bytes: int) -> int
     link.received += _BUFFERS["received"][:received_bytes]
     link.sent_bytes, link.room_bytes = 0, room_bytes
     _board.sampler.convert(frames, lost)
+    time.resume_clock((frames + lost) * 1e9 / _board.sampler.rate_millihz)
     while not _app.step():
         pass
+    time.pause_clock()
     return link.sent_bytes << 3 | Pin.output_level << 2 | _board.sampler.channels

@@ -55,7 +55,6 @@ function receive(update) {
 function build(described) {
   setup = described;
   document.title = `${setup.session} · myoshift live`;
-  $("#source").textContent = `${setup.session} · ${setup.board} · ${Math.round(setup.fs)} Hz`;
   document.body.classList.toggle("several", setup.names.length > 1);
   document.body.classList.toggle("windows-only", !setup.has_raw);
   for (const name of setup.names) channels.push(new Channel($("#channels"), name, setup, markers));
@@ -85,6 +84,12 @@ function showState() {
   document.body.classList.toggle("stale", !recording || silent || lost);
   controls.enabled = recording;
   setStatus($("#link"), ...describeLink(silent));
+  if (link) $("#source").textContent = describeSource();
+}
+
+function describeSource() {
+  const supply = link.battery_mv ? [`${(link.battery_mv / 1000).toFixed(2)} V`] : [];
+  return [setup.session, ...supply, setup.board, `${Math.round(setup.fs)} Hz`].join(" · ");
 }
 
 function describeLink(silent) {
