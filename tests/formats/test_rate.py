@@ -30,6 +30,7 @@ STAMPS = {
     "5 significant digits": ("t", lambda t: f"{t + 95:.5g}"),
     "LabVIEW's title": ("X_Value", lambda t: f"{t:.6f}"),
     "milliseconds": ("millis", lambda t: int(t * 1e3 + 1e-6)),
+    "a prefix apart": ("timeMilliSeconds", lambda t: f"{t * 1e3:.3f}"),
     "microseconds": ("time_µs", lambda t: int(t * 1e6)),
     "microseconds that wrap": ("micros", lambda t: int(t * 1e6 - 3e6) % 2**32),
     "unix seconds": ("timestamp", lambda t: f"{1.7e9 + t:.6f}"),

@@ -46,7 +46,9 @@ class _Role(enum.Enum):
 def words(name: str) -> list[str]:
     """Split ``SlidingRMS_33`` into ``sliding`` and ``rms``."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
-    return re.findall(r"[^\W\d_]+", spaced.casefold())
+    # Apart from its prefix, "milliSec" would be seconds.
+    joined = re.sub(r"(milli|micro|nano)[\W_](?=s)", r"\1", spaced.casefold())
+    return re.findall(r"[^\W\d_]+", joined)
 
 
 def unique_names(names: Sequence[str]) -> list[str]:

@@ -5,10 +5,10 @@ import re
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds", "msecs"), 1e-3),
-    "millisec": 1e-3,
-    "microsec": 1e-6,
+    **dict.fromkeys(("millisec", "millisecs"), 1e-3),
+    **dict.fromkeys(("microsec", "microsecs"), 1e-6),
     **dict.fromkeys(("us", "usec", "micros", "microsecond", "microseconds", "usecs"), 1e-6),
-    **dict.fromkeys(("ns", "nsec", "nanos", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("ns", "nsec", "nanos", "nanosec", "nanosecond", "nanoseconds"), 1e-9),
     **dict.fromkeys(("min", "minutes"), 60.0),
     **dict.fromkeys(("hr", "hrs", "hour", "hours"), 3600.0),
 }

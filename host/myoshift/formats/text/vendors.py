@@ -147,7 +147,7 @@ def _labchart(layout: Layout, columns: Sequence[Column]) -> bool:
     titles = rows.get("channeltitle=")
     if not titles:
         return False
-    leading = _count_leading(layout, len(titles), columns[0].fs)
+    leading = min(_count_leading(layout, len(titles), columns[0].fs), len(columns))
     for column in columns:
         column.name = column.unit = ""
     if leading:
