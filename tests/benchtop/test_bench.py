@@ -42,7 +42,7 @@ def test_a_good_board_passes_with_the_figures_of_its_front_end(cli, tmp_path):
     for tone in document["response"]:
         assert tone["gain"] == pytest.approx(abs(front_end_response(tone["frequency_hz"])), 0.01)
     seen = {name: check["value"] for name, check in document["checks"].items()}
-    assert document["sample_rate_hz"] == pytest.approx(1024, abs=0.02)
+    assert document["fs"] == pytest.approx(1024, abs=0.02)
     # These come from ngspice, and the noise from the simulated ADC's 2.8 counts.
     assert (seen["low_corner_hz"], seen["high_corner_hz"]) == pytest.approx((19.8, 426), rel=0.02)
     assert seen["alias_db"] == pytest.approx(27.5, abs=0.5)

@@ -50,7 +50,7 @@ def test_our_meanf_is_the_centroid_and_the_manual_recipe_is_not():
 
 
 def test_the_command_prints_every_paper_and_draws_the_plots(cli, tmp_path):
-    words = ("reproduce", "--seeds", 5, "--plots", tmp_path / "plots")
+    words = ("reproduce", "--seeds", 5, "--figures", tmp_path / "plots")
     outcome = cli(*words)
     assert outcome.status == 0
     for expected in ("17/24", "1.253", "0.0152", "BIOPAC", "Gündoğdu", "not public"):

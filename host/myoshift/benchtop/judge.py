@@ -34,7 +34,7 @@ _FAULTS = {
     "clipping_mv": ("clipping", "Lower the gain, or centre the bias."),
     "hum_uv": ("mains hum", "Check the reference lead, and shorten and twist the leads."),
     "noise_uv": ("noise", "Check the supply and the ground."),
-    "lost_samples": ("lost samples", "Check the USB cable, and run 'myoshift check'."),
+    "missing_samples": ("lost samples", "Check the USB cable, and run 'myoshift check'."),
 }
 _WRONG_READING = ("wrong reading", "")
 
@@ -85,7 +85,7 @@ class Judge:
         self._rate_hz = REFERENCE_HZ / cycles
         rates = f"it samples at {self._rate_hz:.1f} Hz and says {reference.rate_hz:.1f}"
         self._check("rate_error_pct", 100 * (self._rate_hz / reference.rate_hz - 1), detail=rates)
-        self._check("lost_samples", sum(int(np.isnan(item.counts).sum()) for item in captures))
+        self._check("missing_samples", sum(int(np.isnan(item.counts).sum()) for item in captures))
         sweep = sorted([reference, *of("sweep")], key=lambda item: item.step.frequency_hz)
         response = [self._tone(capture) for capture in sweep]
         gain = self._response(response, self._tone(of("alias")[0]))

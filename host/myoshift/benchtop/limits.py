@@ -45,7 +45,7 @@ DEFAULT_LIMITS = {
     "clipping_mv": Limit("Clipping level", "mV", least=2),
     "hum_uv": Limit("Hum", "µV", most=10),
     "noise_uv": Limit("Noise floor", "µV", most=15),
-    "lost_samples": Limit("Sample loss", "", most=0),
+    "missing_samples": Limit("Sample loss", "", most=0),
     "tone_mnf_error_hz": Limit("MNF error on tones", "Hz", -1, 1),
     "tone_mdf_error_hz": Limit("MDF error on tones", "Hz", -1, 1),
     "emg_mnf_error_pct": Limit("MNF error on EMG", "%", -6, 6),

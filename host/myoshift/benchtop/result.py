@@ -64,7 +64,7 @@ class BenchResult:
     board: str
     generator: str
     checks: list[Check]
-    sample_rate_hz: float | None = None
+    fs: float | None = None
     response: list[Tone] = field(default_factory=list)
     levels: list[Tone] = field(default_factory=list)
     emg: list[EmgReading] = field(default_factory=list)
@@ -98,7 +98,7 @@ class BenchResult:
             }
             for check in self.checks
         }
-        names = ("passed", "failures", "board", "generator", "sample_rate_hz")
+        names = ("passed", "failures", "board", "generator", "fs")
         document = {name: getattr(self, name) for name in names}
         document.update(checks=checks, response=self.response, levels=self.levels, emg=self.emg)
         return dict(jsonable(document))

@@ -13,7 +13,7 @@ from myoshift.core.files import check_output
 from myoshift.views.console import print_notices, warn
 from myoshift.views.force import print_estimates, print_force
 
-_FITTING = ("angle", "feature", "statistic", "range", "search", "trial_s", *options.HOST_SPECTRUM)
+_FITTING = ("angle", "feature", "statistic", "range", "search", "seconds", *options.HOST_SPECTRUM)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--search", action="store_true", default=None, help="also search 56 windows and hops"
     )
     group.add_argument(
-        "--trial-s",
+        "--seconds",
         type=options.positive,
         metavar="S",
         help="length of a trial whose marker has no duration (default: 3)",
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--save", metavar="OUT.json", help="keep the calibration")
     group.add_argument("--calibration", metavar="JSON", help="estimate each FILE with a kept one")
     group.add_argument(
-        "--start-s", type=options.positive, metavar="S", help="where in FILE that trial starts"
+        "--start", type=options.positive, metavar="S", help="where in FILE that trial starts"
     )
     options.add_reading(parser)
     options.add_host_spectrum(parser)
@@ -74,8 +74,8 @@ def _fit(args: argparse.Namespace) -> int:
             "several files need their loads: list them in a CSV table with the columns file and "
             "load, and give that; or estimate them with --calibration"
         )
-    if args.start_s is not None:
-        raise MyoshiftError("--start-s goes with --calibration: in a table, add a column start_s")
+    if args.start is not None:
+        raise MyoshiftError("--start goes with --calibration: in a table, add a column start_s")
     outputs = [check_output(path, force=args.force) for path in (args.save, args.report) if path]
     if len({path.resolve() for path in [*outputs, Path(args.files[0])]}) <= len(outputs):
         raise MyoshiftError("FILE, --save and --report must differ: give each its own name")
@@ -106,7 +106,7 @@ def _estimate(args: argparse.Namespace) -> int:
     for path in args.files:
         try:
             estimates.append(
-                calibration.estimate(path, **options.given(args, "fs", "channel", "start_s"))
+                calibration.estimate(path, **options.given(args, "fs", "channel", "start"))
             )
         except MyoshiftError as error:
             if len(args.files) == 1:

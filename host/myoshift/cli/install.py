@@ -1,19 +1,18 @@
 """``myoshift install``."""
 
 import argparse
-from dataclasses import asdict
 
 from rich.progress import Progress
 
 from myoshift.cli import options
 from myoshift.cli.output import print_json
-from myoshift.device.install import Installation, install_with_progress
+from myoshift.device.install import Installation, install
 from myoshift.views import console
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's flags."""
-    options.add_port(parser)
+    parser.add_argument("--port", metavar="P", help="default: the board found on USB")
     parser.add_argument(
         "--firmware", metavar="FOLDER", help="a modified copy of the firmware folder"
     )
@@ -25,15 +24,15 @@ def run(args: argparse.Namespace) -> int:
     stderr = console.progress()
     with Progress(console=stderr, transient=True, disable=not stderr.is_terminal) as bar:
         task = bar.add_task("Installing", total=None)
-        done = install_with_progress(
+        done = install(
             args.port,
-            args.firmware,
-            lambda done_bytes, total: bar.update(task, completed=done_bytes, total=total),
+            firmware=args.firmware,
+            progress=lambda done_bytes, total: bar.update(task, completed=done_bytes, total=total),
         )
     for fault in done.faults:
         console.warn(fault)
     if args.json:
-        print_json(asdict(done))
+        print_json(done.to_json())
     else:
         print(console.plain(_summary(done)))
     return 0 if done.kernels else 1

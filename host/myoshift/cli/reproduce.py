@@ -20,14 +20,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"synthetic signals behind each figure (default: {DEFAULT_SEEDS})",
     )
-    parser.add_argument("--plots", metavar="FOLDER", help="write a PNG for each paper with plots")
+    parser.add_argument("--figures", metavar="FOLDER", help="write a PNG for each paper with plots")
     options.add_json(parser)
     options.add_force(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Disagreeing with a paper is a result, not a failure, so the status is 0."""
-    paths = plot_paths(args.papers or PAPERS, args.plots, force=args.force) if args.plots else {}
+    paths = (
+        plot_paths(args.papers or PAPERS, args.figures, force=args.force) if args.figures else {}
+    )
     with progress().status("running the papers' experiments"):
         result = reproduce(args.papers, **options.given(args, "seeds"))
     if args.json:
@@ -37,8 +39,8 @@ def run(args: argparse.Namespace) -> int:
     if paths:
         save_plots(result, paths, force=args.force)
         notice(f"wrote {', '.join(map(str, paths.values()))}")
-    elif args.plots:
+    elif args.figures:
         notice("these papers have no plots")
     elif not args.json:
-        notice("\nfor the plots, add --plots FOLDER")
+        notice("\nfor the plots, add --figures FOLDER")
     return 0

@@ -1,7 +1,8 @@
 """Puts the firmware on a board."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike
@@ -35,8 +36,14 @@ class Installation:
     kernels: list[str]
     faults: list[str]
 
+    def to_json(self) -> dict[str, Any]:
+        """What ``myoshift install --json`` prints."""
+        return asdict(self)
 
-def install(port: str | None = None, *, firmware: PathLike | None = None) -> Installation:
+
+def install(
+    port: str | None = None, *, firmware: PathLike | None = None, progress: Progress | None = None
+) -> Installation:
     """Compile the firmware for a MicroPython board, copy it there, and check that it answers.
 
     A different ``main.py`` on the board is kept there as ``main_saved_N.py``.
@@ -44,14 +51,9 @@ def install(port: str | None = None, *, firmware: PathLike | None = None) -> Ins
     Args:
         port: A serial port or pyserial URL. By default, the board found on USB.
         firmware: A modified copy of the firmware folder.
+        progress: Told how many bytes are done, of how many.
     """
-    return install_with_progress(port, firmware, lambda done, total: None)
-
-
-def install_with_progress(
-    port: str | None, firmware: PathLike | None, progress: Progress
-) -> Installation:
-    """`install`, which tells ``progress`` how many bytes are done of how many."""
+    progress = progress or (lambda done, total: None)
     if port == "virtual":
         raise MyoshiftError("the virtual board needs no install: give the port of a real board")
     if _MAIN not in firmware_files(firmware):

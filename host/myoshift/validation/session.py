@@ -54,7 +54,7 @@ class Validation:
 
     passed: bool
     reason: str
-    source: str
+    file: str
     kernel: str
     tolerance_hz: float
     windows: int
@@ -103,7 +103,7 @@ def validate(session: PathLike | Recording) -> Validation:
     return Validation(
         passed=bool(measured and not failed and not monitor.fault),
         reason=reason,
-        source=recording.source,
+        file=recording.source,
         kernel=settings["kernel"],
         tolerance_hz=tolerance_hz,
         windows=compared,

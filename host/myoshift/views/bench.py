@@ -27,8 +27,8 @@ def print_bench(result: BenchResult) -> None:
     """Print each figure with its limit, then the verdict and its reasons."""
     console = results()
     console.print(Text(plain(f"Board: {result.board}. Generator: {result.generator}.")))
-    if result.sample_rate_hz is not None:
-        console.print(f"True sample rate: {result.sample_rate_hz:.2f} Hz.")
+    if result.fs is not None:
+        console.print(f"True sample rate: {result.fs:.2f} Hz.")
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 1, 0, 0))
     for heading in ("", "figure", "measured", "limit", "name for --limit"):
         table.add_column(heading, overflow="fold", style="dim" if "--" in heading else None)

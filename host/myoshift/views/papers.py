@@ -43,7 +43,7 @@ def plot_paths(names: Iterable[str], folder: PathLike, *, force: bool) -> dict[s
     """Where each paper's plot will go. Refuses a taken name before any work is done."""
     place = Path(folder)
     if place.exists() and not place.is_dir():
-        raise MyoshiftError(f"{place} is a file: give --plots a folder")
+        raise MyoshiftError(f"{place} is a file: give --figures a folder")
     paths = {name: place / f"{name}.png" for name in names if name in _PLOTS}
     for path in paths.values() if place.is_dir() else ():
         check_output(path, force=force)

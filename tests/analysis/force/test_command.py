@@ -42,7 +42,7 @@ def test_misuse_is_explained_and_nothing_is_lost(cli, table):
         ([table], "several files"),
         (["--save", table], "exists"),
         (["--save", table, "--force"], "must differ"),
-        (["--start-s", 1], "goes with --calibration"),
+        (["--start", 1], "goes with --calibration"),
         (["--calibration", table], "is no calibration"),
         (["--calibration", table, "--search"], "--search belongs to fitting"),
     ]:

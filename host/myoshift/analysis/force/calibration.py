@@ -88,14 +88,14 @@ class Calibration:
         *,
         fs: float | None = None,
         channel: ChannelChoice = None,
-        start_s: float = 0,
+        start: float = 0,
     ) -> Estimate:
-        """Estimate the label of the trial that starts ``start_s`` into a file or `Recording`."""
+        """Estimate the label of the trial that starts ``start`` s into a file or `Recording`."""
         reader = TrialReader(self.quantity, fs, channel)
         recording = reader.open(trial, preferred=self.channel)
         name = Path(recording.source).name or "the trial"
-        end_s = min(start_s + self.trial_s, recording.duration_s)
-        stretch = cut(recording, name, start_s=start_s, end_s=end_s)
+        end_s = min(start + self.trial_s, recording.duration_s)
+        stretch = cut(recording, name, start_s=start, end_s=end_s)
         rate_hz = stretch.channel.fs
         if rate_hz / 2 < self.band_hz[1] * (1 - _RATE_TOLERANCE):
             raise MyoshiftError(
@@ -112,7 +112,7 @@ class Calibration:
         table = clean.windows(plan, self.estimator, self.quantity)
         if len(table["flags"]) < last:
             raise MyoshiftError(
-                f"{name} lasts {end_s - start_s:.3g} s, but the calibration reads up to "
+                f"{name} lasts {end_s - start:.3g} s, but the calibration reads up to "
                 f"{self.range_s[1]:.3g} s: give a longer trial"
             )
         index = float(index_over(table[f"{self.feature}_hz"], self.statistic, (first, last)))

@@ -39,7 +39,7 @@ def force(
     statistic: str = "mean",
     range: Sequence[int] | None = None,
     search: bool = False,
-    trial_s: float = DEFAULT_TRIAL_S,
+    seconds: float = DEFAULT_TRIAL_S,
     fs: float | None = None,
     channel: ChannelChoice = None,
     window: Length | None = None,
@@ -60,7 +60,7 @@ def force(
         statistic: "mean", "median", "variance", "rms" or "kurtosis".
         range: The first and last window, from 1. By default the best range is searched for.
         search: Also search the paper's 56 windows and hops.
-        trial_s: The length of a trial whose marker has no duration.
+        seconds: The length of a trial whose marker has no duration.
 
     The other arguments are those of `read` and `features`.
     """
@@ -71,10 +71,10 @@ def force(
         raise MyoshiftError("--search chooses the window, hop and range: leave those out")
     if angle and estimator != "periodogram":
         raise MyoshiftError("the angle index is defined on the periodogram: leave out --estimator")
-    if not 0 < trial_s < math.inf:
-        raise MyoshiftError(f"a trial cannot last {trial_s} s: give a positive number")
+    if not 0 < seconds < math.inf:
+        raise MyoshiftError(f"a trial cannot last {seconds} s: give a positive number")
     reader = TrialReader(quantity, fs, channel)
-    found = reader.gather(trials, trial_s)
+    found = reader.gather(trials, seconds)
     _check_enough(found, quantity)
     unit = _check_alike(found)
     plan = plan_windows(found[0].channel.fs, window, hop, taper, band)

@@ -31,8 +31,8 @@ def bench_page(result: BenchResult) -> str:
         for name, at in zip(("Fresh", "Tired"), result.emg, strict=False)
     ]
     facts = [printable(result.generator, 80)]
-    if result.sample_rate_hz is not None:
-        facts.append(f"sampling at {result.sample_rate_hz:.2f} Hz")
+    if result.fs is not None:
+        facts.append(f"sampling at {result.fs:.2f} Hz")
     return render_page(
         "bench.html",
         subject=printable(result.board, 80),

@@ -18,7 +18,7 @@ def validation_page(result: Validation) -> str:
     """The report of `validate`."""
     return render_page(
         "validation.html",
-        subject=file_names([result.source])[0],
+        subject=file_names([result.file])[0],
         facts=[f"{result.kernel} kernel", counted(len(result.errors), "channel")],
         agreement=agreement(result),
     )
