@@ -6,7 +6,7 @@ import pytest
 
 from myoshift import Calibration, MyoshiftError, Recording, force
 
-VERSION_1 = Path(__file__).with_name("calibration-v1.json")
+VERSION_1 = Path(__file__).parents[2] / "fixtures" / "calibration-v1.json"
 
 
 def tone(hz, fs=1024, seconds=3, unit=""):
@@ -41,9 +41,7 @@ def test_an_estimate_owns_up_to_extrapolation_and_to_another_unit():
 
 def test_a_trial_within_a_longer_recording():
     samples = np.concatenate([tone(hz).channels[0].samples for hz in (200, 110, 300)])
-    estimate = Calibration.load(VERSION_1).estimate(
-        Recording.from_samples(samples, 1024), start_s=3
-    )
+    estimate = Calibration.load(VERSION_1).estimate(Recording.from_samples(samples, 1024), start=3)
     assert estimate.estimate == pytest.approx(5, abs=0.01)
 
 

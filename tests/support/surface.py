@@ -1,0 +1,152 @@
+"""All that users may write a program against, a line each.
+
+python -m tests.support.surface adds what is new to tests/fixtures/surface.txt. It removes nothing.
+"""
+
+import argparse
+import dataclasses
+import inspect
+import io
+import json
+import tempfile
+import typing
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from pathlib import Path
+
+import myoshift
+from myoshift.analysis.fatigue.result import Analysis
+from myoshift.capture.options import RunOptions
+from myoshift.cli.main import COMMANDS, build_parser, main
+from myoshift.device.install import Installation
+from myoshift.testing.board import Board
+from myoshift_shared import messages, settings
+from tests.support.boards import virtual_connection
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+PINNED = FIXTURES / "surface.txt"
+_KINDS = (
+    "HELLO START BYE ECHO LOAD MEASURE SAVE RESET_BASELINE LIST_LOGS READ_LOG ERASE_LOG "
+    "ANSWER REFUSAL RAW WINDOW STATUS"
+)
+
+
+def pinned():
+    return set(PINNED.read_text(encoding="utf-8").splitlines())
+
+
+def present():
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        return {*_python(), *_flags(), *_json(), *_wire()}
+
+
+def _python():
+    for name in myoshift.__all__:
+        thing = getattr(myoshift, name)
+        yield f"python {name}"
+        if inspect.isclass(thing):
+            yield from _members(name, thing)
+        else:
+            yield from _parameters(name, thing)
+            result = typing.get_type_hints(thing).get("return")
+            if dataclasses.is_dataclass(result) and result is not myoshift.Recording:
+                yield from _members(f"{name}()", result)
+    for name in ("record", "stream"):
+        yield from _parameters(name, RunOptions)
+    yield from _members("board", Board)
+
+
+def _members(owner, kind):
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    names = {*vars(kind), *(field.name for field in fields)}
+    for name in (name for name in names if not name.startswith("_")):
+        yield f"python {owner}.{name}"
+        member = getattr(kind, name, None)
+        if inspect.isroutine(member):
+            yield from _parameters(f"{owner}.{name}", member)
+        elif isinstance(member, myoshift.WindowFlag):
+            yield f"python {owner}.{name} = {member.value}"
+
+
+def _parameters(owner, function):
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for place, parameter in enumerate(parameters, 1):
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        position = f" at {place}" if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
+        if parameter.kind is not parameter.VAR_KEYWORD:
+            yield f"python {owner}({parameter.name}{default}){position}"
+
+
+def _flags():
+    (commands,) = (
+        action
+        for action in build_parser(list(COMMANDS))._actions
+        if isinstance(action, argparse._SubParsersAction)
+    )
+    for name, parser in commands.choices.items():
+        for action in parser._actions:
+            for flag in action.option_strings or [action.dest.upper()]:
+                yield f"command {name} {flag}"
+                yield from (f"command {name} {flag} {choice}" for choice in action.choices or ())
+
+
+def _json():
+    yield from _run("record", "--port virtual --speed max --seconds 20 --features pkf -o a.myo")
+    yield from _run("validate", "a.myo")
+    yield from _run("info", FIXTURES / "session-v1.myo")
+    yield from _run("analyze", "a.myo")
+    yield from _run("check", "--port virtual")
+    yield from _run("configure", "--port virtual")
+    yield from _run("bench", "--generator simulated")
+    yield from _run("reproduce", "thongpanja")
+    flash = {"myoshift_logs/00001-000000.log": (FIXTURES / "board-v1.log").read_bytes()}
+    with virtual_connection(flash=flash) as connection:
+        yield from _run("download", f"--port {connection.url}")
+    _write_trials()
+    yield from _run("force", "trials.csv --save calibration.json")
+    yield from _run("force", "--calibration calibration.json 1.myo")
+    yield from (f"json install .{field.name}" for field in dataclasses.fields(Installation))
+    analysis: Analysis = myoshift.analyze(myoshift.read("a.myo"))
+    for table in ("windows", "contractions", "biopac", "summary"):
+        yield from (f"table {table} {column}" for column in analysis.table(table))
+    emg = myoshift.synthetic_emg(2)
+    yield from (f"feature {name}" for name in myoshift.features(emg.samples, 1024, features="all"))
+
+
+def _write_trials():
+    rows = ["file,load"]
+    for seed in range(1, 9):
+        myoshift.record(f"{seed}.myo", port="virtual", speed="max", seconds=3, seed=seed)
+        rows.append(f"{seed}.myo,{seed % 4 + 1} kg")
+    Path("trials.csv").write_text("\n".join(rows))
+
+
+def _run(command, words):
+    printed, complaints = io.StringIO(), io.StringIO()
+    arguments = words.split() if isinstance(words, str) else [str(words)]
+    with redirect_stdout(printed), redirect_stderr(complaints):
+        status = main([command, *arguments, "--json"])
+    assert status == 0, complaints.getvalue()
+    document = json.loads(printed.getvalue().splitlines()[-1])
+    yield from (f"json {command} {path}" for path in _paths(document))
+
+
+def _paths(value, prefix=""):
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield f"{prefix}.{key}"
+            yield from _paths(item, f"{prefix}.{key}")
+    elif isinstance(value, list):
+        for item in value:
+            yield from _paths(item, f"{prefix}[]")
+
+
+def _wire():
+    yield from (f"wire {name} {getattr(messages, name):#04x}" for name in _KINDS.split())
+    yield from (f"wire setting {name} = {value}" for name, value in settings.DEFAULTS.items())
+    with virtual_connection() as connection, connection.open_link() as link:
+        yield from (f"wire description {key}" for key in link.hello())
+
+
+if __name__ == "__main__":
+    lines = present() | (pinned() if PINNED.exists() else set())
+    PINNED.write_text("".join(f"{line}\n" for line in sorted(lines)), encoding="utf-8")
