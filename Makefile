@@ -4,8 +4,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 STUBS_VERSION := 1.29.0.post1
-BENCHMARKS := firmware spectra reading long_session virtual_board live
+BENCHMARKS := firmware spectra reading long_session virtual_board live report
+EVIDENCE := verdict monitor board_hum force soak
 FUZZ_SECONDS ?= 60
+
+run_each = for name in $(1); do \
+	printf '\n%s\n\n' "== $$name"; $(BIN)/python -m tests.benchmarks.$$name || exit; done
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
@@ -30,12 +34,10 @@ test-installs: $(BIN)/uv
 	bash .ci/test-installs
 
 benchmark: .venv/dev
-	@for name in $(BENCHMARKS); do \
-		printf '\n## %s\n\n' $$name; $(BIN)/python -m tests.benchmarks.$$name || exit; done
+	@$(call run_each,$(BENCHMARKS))
 
 evidence: .venv/dev
-	$(BIN)/python -m tests.benchmarks.verdict
-	$(BIN)/python -m tests.benchmarks.monitor
+	@$(call run_each,$(EVIDENCE))
 
 pictures: .venv/dev system-packages
 	$(BIN)/python docs/pictures/report.py

@@ -26,7 +26,7 @@ def check(data):
         header = header[: first[0]] + first[2:] + header[first[0] + first[1] % 16 :]
     log = board_log.MAGIC + b"\x01" + board_log.encode_record(board_log.HEADER, header)
     for piece in filter(None, pieces):
-        log += piece if piece[0] > 200 else board_log.encode_record(piece[0] % 4, piece[1:])
+        log += piece if piece[0] > 200 else board_log.encode_record(piece[0] % 5, piece[1:])
     try:
         parsed = parse_log(log)
     except MyoshiftError:
