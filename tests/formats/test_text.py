@@ -83,6 +83,26 @@ def test_a_resaved_table_reads_as_the_clean_one(load, clean, noise, change):
     np.testing.assert_allclose(table_of(recording), noise, atol=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("end", "encoding"),
+    [
+        ("\r\n", "utf-8-sig"),
+        ("\r\n", "cp1252"),
+        ("\r\r\n", "utf-8"),
+        ("\r", "utf-8"),
+        ("\r\n", "utf-16"),
+    ],
+)
+def test_a_table_of_many_pieces_reads_as_a_short_one(load, noise, end, encoding):
+    lines = ["a (µV),b", *[f"{a},{b}" for a, b in noise] * 200]
+    lines[200_001] = "0.5,"
+    lines[280_001] = "0.5,0.1234.5,0.7"
+    first, second = load(end.join([*lines, ""]).encode(encoding), fs=1000).channels
+    assert (first.name, first.unit, first.gaps) == ("a", "µV", ((280_000, 280_001),))
+    assert second.gaps == ((200_000, 200_001), (280_000, 280_001))
+    np.testing.assert_array_equal(second.samples[-1500:], noise[:, 1])
+
+
 @pytest.mark.parametrize("line", [2, 3, 4, 800])
 @pytest.mark.parametrize("cell", ["", "NaN", "#N/A", "#WERT!", "inf", "about 3", '"1'])
 def test_a_bad_cell_is_a_gap_and_nothing_moves(load, clean, noise, line, cell):

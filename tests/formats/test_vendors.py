@@ -156,6 +156,27 @@ def test_a_labchart_channel_that_is_off_shifts_no_title(load, noise, has_times):
     np.testing.assert_allclose(recording.channels[0].samples, noise[:, 0])
 
 
+def test_a_labchart_block_of_ragged_rows_is_refused_by_name(load):
+    with pytest.raises(MyoshiftError, match="no column of samples"):
+        load(
+            [
+                "Interval=\t0.001 s",
+                "ChannelTitle=\tEMG",
+                "7V}",
+                '[12:00:00.020] {"a": 4, "b": 20 mV}',
+                '[12:00:00.021] {"Åa": 18, "b":',
+                "21",
+                "12",
+                "3",
+                "17",
+                "8",
+                "22",
+                "13",
+                " 21 mV}",
+            ]
+        )
+
+
 @pytest.mark.parametrize("has_times", [True, False])
 def test_acqknowledge_text_has_lengths_that_are_no_sample(load, noise, has_times):
     lines = ["trial.acq", "0.5 msec/sample", "2 channels", "EMG100C", "mV", "Grip", "kg"]

@@ -15,11 +15,14 @@ from myoshift.formats import limits
 from myoshift.formats.text.dialect import CLOCK_TIME, MISSING, Dialect
 from myoshift.formats.text.layout import Layout
 
-# One odd line slows only its own piece. With smaller ones, setting up pandas costs a third more.
-_PIECE_BYTES = 2**22
+# One odd line slows only its own piece. With much smaller ones, setting up pandas costs too much.
+_PIECE_BYTES = 2**21
+_LARGEST_KEPT_BLOCK_BYTES = 30 * 2**20
 # Each column of each piece has a cost of its own, so wide tables need larger pieces.
 _PIECE_BYTES_A_COLUMN = 2**14
 _SWAP_DECIMAL_MARKS = str.maketrans(",.", ".,")
+
+_Columns = list[NDArray[Any]]
 
 
 @dataclass
@@ -49,9 +52,15 @@ def parse_cells(data: bytes, layout: Layout, width: int) -> list[Cells]:
     limits.check_expansion(len(data), rows * width * 8)
     values: list[NDArray[Any]] = [np.empty(0, np.int64)] * (width + 1)
     worded: list[list[Cells]] = [[] for _ in values]
+    # Once it has freed a block this large, glibc keeps the parser's buffers from piece to piece.
+    # Claiming their pages anew each time takes a quarter of the whole reading.
+    np.empty(_LARGEST_KEPT_BLOCK_BYTES, np.uint8)
     start = 0
+    is_plain = not layout.clocks
     for piece in _pieces(data, layout.offset, max(_PIECE_BYTES, width * _PIECE_BYTES_A_COLUMN)):
-        columns = _parse_piece(piece, layout.dialect, width + 1)
+        columns = _parse_plain(piece, layout.dialect, width) if is_plain else []
+        is_plain = bool(columns)
+        columns = columns or _parse_piece(piece, layout.dialect, width + 1)
         past = start + len(columns[0])
         for i, cells in enumerate(columns):
             part = _convert(cells, start, layout.dialect, is_clock=i in layout.clocks)
@@ -89,7 +98,8 @@ def _pieces(data: bytes, start: int, size: int) -> Iterator[bytes]:
         start = end
 
 
-def _parse_piece(piece: bytes, dialect: Dialect, width: int) -> list[NDArray[Any]]:
+def _parse_regular(piece: bytes, dialect: Dialect, width: int, *, may_lack: bool) -> _Columns:
+    """The columns, or none if pandas cannot take the rows. ``may_lack`` allows for empty cells."""
     # pandas takes the surplus of a long first row for an index, so a full row goes first.
     full_row = dialect.separator.join("0" * width).encode() + b"\n"
     try:
@@ -100,15 +110,30 @@ def _parse_piece(piece: bytes, dialect: Dialect, width: int) -> list[NDArray[Any
             header=None,
             skipinitialspace=True,
             skip_blank_lines=False,
+            na_filter=may_lack,
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
             encoding_errors="replace",
         )
-        if b'"' not in piece or len(frame) == _count_lines(piece) + 1:
-            return [column.to_numpy()[1:] for _, column in frame.items()]
     except (ValueError, OverflowError):
-        pass
+        return []
+    if b'"' in piece and len(frame) != _count_lines(piece) + 1:
+        return []
+    return [column.to_numpy()[1:] for _, column in frame.items()]
+
+
+def _parse_plain(piece: bytes, dialect: Dialect, width: int) -> _Columns:
+    """As `_parse_piece` and faster, but none unless every cell is a number."""
+    columns = _parse_regular(piece, dialect, width, may_lack=False)
+    if not columns or any(column.dtype.kind not in "iuf" for column in columns):
+        return []
+    return [*columns, np.full(len(columns[0]), np.nan)]
+
+
+def _parse_piece(piece: bytes, dialect: Dialect, width: int) -> _Columns:
+    if columns := _parse_regular(piece, dialect, width, may_lack=True):
+        return columns
     # A row is too long, or a stray quote has swallowed line ends.
     rows = []
     for line in piece.decode(errors="replace").removesuffix("\n").split("\n"):

@@ -2,11 +2,14 @@
 
 import codecs
 import gzip
+import io
 import locale
 import re
 import zlib
 from contextlib import suppress
 from pathlib import Path
+
+import numpy as np
 
 from myoshift.core.errors import MyoshiftError
 from myoshift.formats import limits
@@ -28,6 +31,8 @@ _GROUPING_SPACE = re.compile(r"(?<=\d)[\xa0\u202f](?=\d{3}(?!\d))")
 _LINE_IN_A_CELL = re.compile(rb'^(?:"([^"\n]*,[^"\n]*)";*|([^";\n]*,[^";\n]*);+)$', re.M)
 _NOT_ONE_NUMBER = re.compile(rb"[^\W\d],|,[A-Za-z]|\.|,-|,.*,")
 _PROBE_BYTES = 4096
+_TITLES_BYTES = 2**16
+_PIECE_BYTES = 2**17
 
 
 def unpack(path: Path) -> tuple[bytes, list[str]]:
@@ -53,6 +58,26 @@ def unpack(path: Path) -> tuple[bytes, list[str]]:
     return b"".join(pieces), []
 
 
+def load_text(path: Path) -> tuple[bytes, list[str]]:
+    """As `unpack`, but spares `normalise` from copying a large file that Windows saved."""
+    with path.open("rb") as file:
+        top = file.read(4 * limits.LINE_BYTES + 4)
+        is_large = bool(file.read(1)) and not top.startswith(_GZIP)
+        # A large file that is no table is refused by its top, before all of it is read.
+        if is_large and not normalise(top)[0]:
+            raise MyoshiftError("it begins with megabytes of zeros: copy or export it again")
+        if not is_large or b"\r" not in top or _wide_encoding(top):
+            return unpack(path)
+        file.seek(len(codecs.BOM_UTF8) * top.startswith(codecs.BOM_UTF8))
+        text = io.BytesIO()
+        while piece := file.read(_PIECE_BYTES) + file.readline(limits.LINE_BYTES):
+            codes = np.frombuffer(piece, np.uint8)
+            is_lone = (codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))
+            is_plain = piece.endswith(b"\n") and not is_lone.any()
+            text.write(piece.replace(b"\r", b"") if is_plain else piece)
+        return text.getvalue(), []
+
+
 def normalise(data: bytes) -> tuple[bytes, list[str]]:
     """Recode to UTF-8 with ``\\n`` line ends, and say if the encoding had to be guessed."""
     notices = []
@@ -66,14 +91,9 @@ def normalise(data: bytes) -> tuple[bytes, list[str]]:
             "it is neither text nor a format that myoshift reads: export it as CSV, EDF or C3D"
         )
     if not data.isascii():
-        text, code_page = _decode(data)
+        data, code_page = _recode(data)
         if code_page:
             notices.append(f"the text is not UTF-8, so names were read as {code_page}")
-        if re.search(r"\d[;\t]-?\d", text[:_PROBE_BYTES]):
-            text = _GROUPING_SPACE.sub("", text)
-        for odd, plain in (("\u2212", "-"), ("\xa0", " "), ("\ufeff", "")):
-            text = text.replace(odd, plain)
-        data = text.encode()
     if b"\r" in data:
         # Text mode on Windows doubles the carriage return of a line that already has one.
         is_doubled = b"\r\r\n" in probe
@@ -90,12 +110,19 @@ def normalise(data: bytes) -> tuple[bytes, list[str]]:
     return _free_lines(data), notices
 
 
-def check_top(path: Path) -> None:
-    """Refuse a large file that is no table by its first megabytes, before all of it is read."""
-    with path.open("rb") as file:
-        top = file.read(4 * limits.LINE_BYTES + 4)
-        if file.read(1) and not top.startswith(_GZIP) and not normalise(top)[0]:
-            raise MyoshiftError("it begins with megabytes of zeros: copy or export it again")
+def _recode(data: bytes) -> tuple[bytes, str | None]:
+    """UTF-8 with plain signs and spaces, and the code page if one was guessed."""
+    # As a rule only titles are beyond ASCII, and the rows need not be copied.
+    end = data.find(b"\n", _TITLES_BYTES) + 1
+    if not end or np.frombuffer(data, np.uint8)[end:].max(initial=0) > 127:
+        end = len(data)
+    text, code_page = _decode(head := data[:end])
+    if re.search(r"\d[;\t]-?\d", text[:_PROBE_BYTES]):
+        text = _GROUPING_SPACE.sub("", text)
+    for odd, plain in (("\u2212", "-"), ("\xa0", " "), ("\ufeff", "")):
+        text = text.replace(odd, plain)
+    recoded = text.encode()
+    return data if recoded == head else recoded + memoryview(data)[end:], code_page
 
 
 def _decode(data: bytes) -> tuple[str, str | None]:

@@ -11,14 +11,13 @@ from myoshift.formats.text.cells import parse_cells
 from myoshift.formats.text.header import describe_columns
 from myoshift.formats.text.layout import find_layout
 from myoshift.formats.text.rows import sort_rows
-from myoshift.formats.text.source import check_top, normalise, unpack
+from myoshift.formats.text.source import load_text, normalise
 from myoshift.formats.text.vendors import apply_vendor_header, split_blocks
 
 
 def read_file(path: Path, fs: float | None) -> Recording:
     """Read a text file, gzipped or not."""
-    check_top(path)
-    data, notices = unpack(path)
+    data, notices = load_text(path)
     recording = read_text(data, fs)
     return replace(recording, notices=(*notices, *recording.notices))
 
