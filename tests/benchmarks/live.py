@@ -1,4 +1,4 @@
-"""The live page's delay and memory: python tests/benchmarks/live.py [SPEED]
+"""The live page's delay and memory: python -m tests.benchmarks.live [SPEED]
 
 Three synthetic channels on the virtual board, in headless Chromium. The delay is taken in real
 time. The hour runs at SPEED times real time (default 20), with a marker every 5 s.
@@ -20,6 +20,11 @@ from myoshift.device.signals import quantise, synthetic_bouts
 from tests.support.live import live_rig
 
 NAMES = ("biceps", "triceps", "deltoid")
+BROWSER_FLAGS = [
+    "--disable-background-networking",
+    "--js-flags=--expose-gc",
+    "--enable-precise-memory-info",
+]
 TARGET_MS = 250
 DELAY_RUN_S = 60
 MINUTES = (10, 20, 30, 40, 50, 60)
@@ -98,11 +103,10 @@ def hour(browser, folder, speed):
         for at_s in range(5, 3600, 5):
             rig.board.at(at_s, lambda: rig.acquisition.mark("4 kg"))
         page = open_page(browser, rig, keep_times=False)
-        tools = page.context.new_cdp_session(page)
         for minute in MINUTES:
             wait_until(rig, 60 * minute)
-            tools.send("HeapProfiler.collectGarbage")
-            heap_mb = tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6
+            # In one task, so that no redraw's garbage comes between the two.
+            heap_mb = page.evaluate("gc(), performance.memory.usedJSHeapSize") / 1e6
             nodes = page.locator("*").count()
             yield minute, page.evaluate("frameCount"), heap_mb, nodes, renderer_mb(browser)
 
@@ -110,7 +114,7 @@ def hour(browser, folder, speed):
 def main(speed=20):
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+            executable_path=shutil.which("chromium"), args=BROWSER_FLAGS
         )
         cpu_ms, ms = delays(browser, Path(folder))
         median, most, worst = np.percentile(ms, [50, 95, 100])

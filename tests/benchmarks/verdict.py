@@ -1,6 +1,6 @@
 """Prints the evidence for the fatigue verdict. The status is 1 if a target is missed.
 
-Run from the project's folder: python tests/benchmarks/verdict.py
+Run from the project's folder: python -m tests.benchmarks.verdict
 """
 
 import os

@@ -16,7 +16,7 @@ from myoshift.store.schema import APPLICATION_ID, FORMAT_VERSION, WINDOW_CODES, 
 from myoshift_shared.flags import ADC_COUNTS
 from myoshift_shared.messages import BASIC_VALUES, VALUE_NAMES
 
-_ROWS_PER_FETCH = 16384
+_ROWS_PER_FETCH = 1024
 _WAIT_FOR_WRITER_S = 10
 _MAX_SAMPLES = 1 << 32  # 48 days; a damaged sample number must not claim all memory
 _WHOLE_NUMBERS = ("first_sample", *WINDOW_CODES)
@@ -118,15 +118,22 @@ def _read_samples(
 
 
 def _read_windows(database: sqlite3.Connection, channel: int, window: int, fs: float) -> Columns:
-    names = ("first_sample", "rate_hz", *WINDOW_VALUES)
-    query = f"SELECT {', '.join(names)} FROM windows WHERE channel = ? ORDER BY first_sample"
+    extras = VALUE_NAMES[BASIC_VALUES:]
+    counted = ", ".join(f"count({name})" for name in ("*", *extras))
+    length, *filled = database.execute(
+        f"SELECT {counted} FROM windows WHERE channel = ?", (channel,)
+    ).fetchone()
+    absent = {name for name, count in zip(extras, filled, strict=True) if not count}
+    # Filled in place: for a day's recording, any copy would cost tens of megabytes.
+    columns: Columns = {
+        name: np.empty(length, np.int64 if name in _WHOLE_NUMBERS else np.float64)
+        for name in ("first_sample", "rate_hz", *WINDOW_VALUES)
+        if name not in absent
+    }
+    query = f"SELECT {', '.join(columns)} FROM windows WHERE channel = ? ORDER BY first_sample"
     cursor = database.execute(query, (channel,))
-    blocks = [np.empty((0, len(names)))]
-    while rows := cursor.fetchmany(_ROWS_PER_FETCH):
-        blocks.append(np.array(rows, dtype=np.float64))  # NULL becomes NaN
-    table = dict(zip(names, np.concatenate(blocks).T, strict=True))
-    columns: Columns = {"time_s": (table["first_sample"] + window / 2) / fs}
-    for name, values in table.items():
-        if name not in VALUE_NAMES[BASIC_VALUES:] or not np.isnan(values).all():
-            columns[name] = values.astype(np.int64 if name in _WHOLE_NUMBERS else np.float64)
-    return columns
+    for first in range(0, length, _ROWS_PER_FETCH):
+        block = np.array(cursor.fetchmany(_ROWS_PER_FETCH), dtype=np.float64)  # NULL becomes NaN
+        for column, values in zip(columns.values(), block.T, strict=True):
+            column[first : first + len(block)] = values
+    return {"time_s": (columns["first_sample"] + window / 2) / fs, **columns}

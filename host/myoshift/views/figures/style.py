@@ -16,7 +16,7 @@ from myoshift.views.figures.wording import printable
 
 # Okabe and Ito's colours, which stay apart in every common kind of colour blindness.
 BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
-ORANGE, SKY, PURPLE = "#e69f00", "#56b4e9", "#cc79a7"
+ORANGE, PURPLE = "#e69f00", "#cc79a7"
 INK, GREY, FAINT = "#1c2530", "#5c6773", "#e4e8ec"
 
 FULL_WIDTH_IN = 8.4
