@@ -62,6 +62,19 @@ class Channel:
         return len(self) / self.fs
 
     @property
+    def alerts(self) -> tuple[tuple[float, float], ...]:
+        """When the board's own monitor alerted: the times in s of each first and last window."""
+        if not self.board_windows or "alert" not in self.board_windows:
+            return ()
+        time_s = self.board_windows["time_s"]
+        edges = np.flatnonzero(
+            np.diff(self.board_windows["alert"] > 0, prepend=False, append=False)
+        )
+        return tuple(
+            zip(time_s[edges[::2]].tolist(), time_s[edges[1::2] - 1].tolist(), strict=True)
+        )
+
+    @property
     def samples(self) -> Floats:
         """Every sample, as a new float64 array."""
         return self.span(0, len(self))
