@@ -1,4 +1,5 @@
 import json
+import sys
 
 import numpy as np
 import openpyxl
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 
 from myoshift.analysis.fatigue.batch import analyze_files
+from myoshift.cli.main import build_parser
 from myoshift.spectra.synthetic import synthetic_emg
 from tests.support.exercises import gate
 
@@ -85,6 +87,54 @@ def test_no_output_replaces_a_file_unasked_or_an_input_at_all(cli, arm, tmp_path
     assert taken.read_text() == "mine"
     assert "already an input" in cli("analyze", arm, "--windows", arm, "--force").err
     assert cli("analyze", arm, "--windows", taken, "--force").status == 0
+
+
+@pytest.fixture
+def no_analysis(monkeypatch):
+    monkeypatch.setattr("myoshift.cli.analyze.analyze", lambda *_, **__: pytest.fail("too late"))
+
+
+@pytest.mark.parametrize(
+    ("files", "taken"),
+    [
+        (1, "biceps_spectra.png"),
+        (1, "changes.png"),
+        (2, "courses.png"),
+        (2, "arm_csv_biceps_overview.png"),
+    ],
+)
+@pytest.mark.usefixtures("no_analysis")
+def test_a_taken_figure_is_refused_before_the_analysis(cli, arm, tmp_path, files, taken):
+    (tmp_path / taken).write_text("mine")
+    words = ("analyze", *[arm, "other.csv"][:files], "--figures")
+    assert f"{taken} exists" in cli(*words, tmp_path).err
+    assert f"{taken} is a file" in cli(*words, tmp_path / taken / "plots").err
+
+
+def test_another_channels_figures_are_no_obstacle(cli, arm, tmp_path):
+    (tmp_path / "red_triceps_signal.png").write_text("mine")
+    assert cli("analyze", arm, "--channel", 1, "--end", 1, "--figures", tmp_path).status == 0
+
+
+@pytest.mark.usefixtures("no_analysis")
+def test_a_missing_openpyxl_is_named_before_any_work(cli, arm, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    assert "needs openpyxl" in cli("analyze", arm, "--summary", tmp_path / "s.xlsx").err
+    assert "needs openpyxl" in cli("export", "absent.csv", tmp_path / "s.xlsx").err
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"), [("0:30", 30), ("1:02.5", 62.5), ("1:02:03", 3723), ("7s", 7), ("7", 7)]
+)
+def test_times_are_taken_as_the_plots_label_them(text, seconds):
+    words = ["analyze", "a.csv", "--start", text, "--end", text, "--epoch", text]
+    args = build_parser(["analyze"]).parse_args(words)
+    assert (args.start, args.end, args.epoch) == (seconds,) * 3
+
+
+@pytest.mark.parametrize("text", ["0:75", "1:2", ":30", "1:00:00:00", "soon"])
+def test_what_is_no_time_is_refused(cli, text):
+    assert "give seconds, m:ss or h:mm:ss" in cli("analyze", "a.csv", "--start", text).err
 
 
 def test_one_bad_file_does_not_stop_the_rest(cli, arm, tmp_path):

@@ -253,6 +253,28 @@ def test_an_existing_file_is_kept(session, tmp_path):
     assert (tmp_path / "r.html").read_text() == "mine"
 
 
+@pytest.mark.parametrize("name", ["r.pdf", "r.PDF", "r.docx", "r"])
+def test_html_is_never_written_under_another_kind_of_name(session, tmp_path, name):
+    with pytest.raises(MyoshiftError, match="for a PDF print that"):
+        myoshift.report(myoshift.validate(session), tmp_path / name)
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "analyze absent.csv",
+        "validate absent.myo",
+        "force absent.csv",
+        "bench --generator simulated",
+    ],
+)
+def test_every_command_refuses_a_pdf_before_its_work(cli, tmp_path, words):
+    outcome = cli(*words.split(), "--report", tmp_path / "r.pdf")
+    assert (outcome.status, outcome.out) == (2, "")
+    assert "end the name in .html" in outcome.err
+
+
 def test_eight_hours_make_a_small_report_that_shows_a_spike_of_one_sample(show, tmp_path):
     session = long_session(480)
     session.channels[0].stored[6 * 3600 * 1024 + 3000] = 4000
@@ -266,10 +288,10 @@ def test_eight_hours_make_a_small_report_that_shows_a_spike_of_one_sample(show, 
         pixels = np.asarray(picture.convert("RGB")).astype(int)
     height, width, _ = pixels.shape
     # The rest of the signal stays under 3000 counts, so only the spike reaches these rows.
-    left, right = round(width * 0.82 / 8.4) + 3, round(width * (1 - 0.14 / 8.4))
+    left, right = round(width * 0.82 / 8.4) + 3, round(width * (1 - 0.26 / 8.4))
     strip = pixels[round(0.17 * height) : round(0.3 * height), left:right]
     is_ink = (strip[..., 2] < 190) & (strip[..., 1] < strip[..., 2])
     columns = np.flatnonzero(is_ink.all(axis=0))
     assert len(columns)
     assert columns / (right - left) == pytest.approx(6 / 8, abs=0.005)
-    assert base64.b64decode(signal.get_attribute("src").partition(",")[2]).count(b">6:00<") == 1
+    assert base64.b64decode(signal.get_attribute("src").partition(",")[2]).count(b">6:00:00<") == 1

@@ -12,16 +12,19 @@ from myoshift.analysis.force.result import ForceResult
 from myoshift.benchtop.result import BenchResult
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike, atomic_output, check_output
-from myoshift.core.recording import Marker
+from myoshift.core.recording import Marker, Recording
 from myoshift.validation.session import Validation
 from myoshift.views.figures import bench, comparison, force, spectral, timeline
 from myoshift.views.figures.spectral_summary import has_spectra, summarise_spectra
 from myoshift.views.figures.style import render
 from myoshift.views.figures.validation import agreement_figure
+from myoshift.views.figures.wording import file_names
 
 Drawn = Iterator[tuple[str, Figure]]
 
 _FORMATS = ("png", "svg")
+_OF_SEVERAL = ("changes", "courses")
+_OF_A_CHANNEL = ("overview", "signal", "trends", "spectrogram", "spectra", "amplitude_frequency")
 _FILE_DPI = 200
 _LONGEST_STEM = 80
 
@@ -55,6 +58,26 @@ def save_figures(
     for path, figure in drawn.items():
         save_figure(figure, path, force=force)
     return list(drawn)
+
+
+def check_figures(
+    subject: Recording | Sequence[str], folder: PathLike, file_format: str, *, force: bool
+) -> None:
+    """Refuse what `save_figures` would, before a recording or several files are analysed."""
+    nearest = next(each for each in (Path(folder), *Path(folder).parents) if each.exists())
+    if not nearest.is_dir():
+        raise MyoshiftError(
+            f"cannot make the folder {folder}: {nearest} is a file; choose another place"
+        )
+    if isinstance(subject, Recording):
+        stems = _stems([each.name for each in subject.channels])
+        patterns = [f"{stem}_{kind}" for stem in stems for kind in _OF_A_CHANNEL]
+    else:  # the files are unread, so their channels may have any name
+        stems = _stems(file_names(subject))
+        patterns = [f"{stem}_*overview" for stem in stems]
+    for pattern in (*_OF_SEVERAL * (len(stems) > 1), *patterns):
+        for path in Path(folder).glob(f"{pattern}.{file_format}"):
+            check_output(path, force=force)
 
 
 def save_figure(figure: Figure, path: PathLike, *, force: bool = False) -> None:

@@ -11,12 +11,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from myoshift.core.arrays import Floats
 from myoshift.views.figures.decimate import COLUMNS, Envelope, value_envelope
 from myoshift.views.figures.style import DENSE, FULL_WIDTH_IN, NotebookFigure
-from myoshift.views.figures.wording import number
+from myoshift.views.figures.wording import clock, number
 
 Panel = tuple[float, float]
 """The room above a panel and its height, in inches."""
 
-_LEFT_IN, _RIGHT_IN, _BOTTOM_IN = 0.82, 0.14, 0.45
+_LEFT_IN, _RIGHT_IN, _BOTTOM_IN = 0.82, 0.26, 0.45
 _MOST_SECONDS = 900
 _CLOCK_STEPS_MIN = (5, 10, 15, 30, 60, 120, 240, 360, 720, 1440)
 _MOST_DOTS = 2 * COLUMNS
@@ -60,16 +60,14 @@ def short_tick(value: float, _: float) -> str:
 
 
 def label_time(axes: Axes, shown_s: float, name: str = "Time") -> None:
-    """Seconds, or hours and minutes for a long stretch."""
+    """Seconds, or a clock for a long stretch."""
     if shown_s <= _MOST_SECONDS:
         axes.set_xlabel(f"{name} (s)")
         return
-    fitting = (step for step in _CLOCK_STEPS_MIN if shown_s / 60 / step <= 6.5)
+    fitting = (step for step in _CLOCK_STEPS_MIN if shown_s / 60 / step <= 5)
     axes.xaxis.set_major_locator(MultipleLocator(60 * next(fitting, shown_s // 3600 * 12)))
-    axes.xaxis.set_major_formatter(
-        FuncFormatter(lambda time_s, _: f"{time_s // 3600:.0f}:{time_s % 3600 // 60:02.0f}")
-    )
-    axes.set_xlabel(f"{name} (h:mm)")
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s)))
+    axes.set_xlabel(f"{name} ({'h:mm:ss' if axes.get_xlim()[1] >= 3600 else 'm:ss'})")
 
 
 def draw_envelope(axes: Axes, envelope: Envelope, colour: str, alpha: float = 1) -> None:

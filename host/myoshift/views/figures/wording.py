@@ -38,6 +38,13 @@ def duration(seconds: float) -> str:
     return " ".join(f"{count} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)
 
 
+def clock(time_s: float) -> str:
+    """A moment as m:ss or h:mm:ss, which is how the live page shows it and --start takes it."""
+    minutes, seconds = divmod(int(time_s), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
 def with_unit(name: str, unit: str) -> str:
     """ "RMS (mV)", or the bare name."""
     return f"{name} ({unit})" if unit else name

@@ -1,9 +1,11 @@
 """From any result to its report."""
 
+from pathlib import Path
 from typing import Any
 
 from myoshift.analysis.force.result import ForceResult
 from myoshift.benchtop.result import BenchResult
+from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike, atomic_output, check_output
 from myoshift.validation.session import Validation
 from myoshift.views.figures.catalogue import as_analyses
@@ -21,6 +23,7 @@ def report(result: Any, path: PathLike, *, force: bool = False) -> None:
     Args:
         result: What `analyze`, `validate`, `force` or `bench` returned. A list of analyses is
             compared.
+        path: Ends in .html. For a PDF, print that from a browser.
         force: Replace the file if it exists.
     """
     check_report(path, force=force)
@@ -32,6 +35,11 @@ def report(result: Any, path: PathLike, *, force: bool = False) -> None:
 
 def check_report(path: PathLike, *, force: bool) -> None:
     """Refuse a report that could not be written, before any work is spent on it."""
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise MyoshiftError(
+            f"cannot write a report to {path}: end the name in .html, "
+            "and for a PDF print that from a browser"
+        )
     check_output(path, force=force)
     load_templates()
 
