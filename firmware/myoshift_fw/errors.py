@@ -22,6 +22,7 @@ def keep(error: Exception) -> None:
             os.mkdir(messages.LOG_FOLDER)
         with open(_PATH, "wb") as file:
             file.write((kept + trace.getvalue())[-_KEPT_BYTES:])
+    sys.print_exception(error)
 
 
 def fault() -> str:

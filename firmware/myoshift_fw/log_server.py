@@ -27,6 +27,7 @@ def answer(app: "App", kind: int, payload: bytes) -> bytes:
     if kind == messages.ERASE_LOG:
         if payload.decode() in _names():  # else this is a repeat, whose first answer was lost
             os.remove(_path(payload.decode()))
+            _keep_number(payload.decode()[:5])
         if payload.decode() == messages.ERRORS_FILE:
             app.faults.pop("error", None)
         if log:
@@ -40,6 +41,15 @@ def answer(app: "App", kind: int, payload: bytes) -> bytes:
         file.seek(min(offset, 1 << 29))
         part: bytes = file.read(min(length, messages.MAX_READ_LOG_BYTES))
     return part
+
+
+def _keep_number(number: str) -> None:
+    """An empty file keeps the highest number erased, so that later logs sort after it."""
+    if number.isdigit():
+        open(_path(number + ".last"), "wb").close()
+        marks = sorted(name for name in os.listdir(messages.LOG_FOLDER) if name.endswith(".last"))
+        for name in marks[:-1]:
+            os.remove(_path(name))
 
 
 def _names() -> "list[str]":

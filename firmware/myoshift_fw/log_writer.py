@@ -123,7 +123,7 @@ class LogWriter:
 
 
 def _new_path() -> str:
-    """A number for the order, and a random part, since numbers begin again after an erase."""
+    """A number for the order, and a random part, which tells two boards apart."""
     if messages.LOG_FOLDER not in os.listdir():
         os.mkdir(messages.LOG_FOLDER)
     numbers = [int(name[:5]) for name in os.listdir(messages.LOG_FOLDER) if name[:5].isdigit()]

@@ -17,13 +17,13 @@ class Port:
     def __init__(self, link: "Any", answer: "Callable[[Port, int, bytes], bytes]") -> None:
         self.bytes_per_s: int = link.bytes_per_s
         self.outbox = Outbox(link)
-        self._link = link
+        self.link = link
         self._answer = answer
         self._decoder = frames.Decoder(frames.MAX_HOST_LINE_BYTES)
 
     def serve(self, idle_ms: int) -> int:
         """Answer what has come and send what waits. Return how much of ``idle_ms`` may be slept."""
-        received = self._link.read()
+        received = self.link.read()
         if received:
             idle_ms = 0
             for kind, sequence, payload in self._decoder.feed(received):

@@ -61,8 +61,12 @@ def save(app: "App", changes: "Settings | None") -> None:
     chosen = settings.DEFAULTS if changes is None else settings.resolve(changes, app.saved)
     if changes != {}:
         # Only settings that run are kept.
-        if chosen["uart"] not in (None, app.saved["uart"]):
-            _open_uart(chosen)
+        if chosen["uart"] is not None:
+            links = [port.link for port in app.ports[1:] if port.link.number == chosen["uart"]]
+            uart = links[0] if links else _open_uart(chosen)
+            for pin in (chosen["alert_pin"], chosen["button_pin"]):
+                if uart.uses(pin):
+                    raise ValueError("UART %d needs pin %s: choose another" % (uart.number, pin))
         _start(app, chosen)
         saved.store(chosen)
         app.saved = chosen
@@ -79,7 +83,7 @@ def _fall_back(app: "App", reason: str) -> None:
     app.saved = settings.DEFAULTS
     try:
         _start(app, app.saved)
-        app.faults["settings"] = reason + ", so the defaults are in use: run 'myoshift configure'"
+        app.faults["settings"] = reason + ", so the defaults are in use: save your settings again"
     except ValueError as error:
         app.faults["start"] = str(error)
 
@@ -89,7 +93,9 @@ def _start(app: "App", chosen: "Settings") -> None:
         raise ValueError("this board has %d channels at most" % app.board.max_channels)
     for pin in (chosen["alert_pin"], chosen["button_pin"]):
         if pin in app.board.reserved_pins:
-            raise ValueError("pin %d is an EMG input or carries the link: choose another" % pin)
+            raise ValueError(
+                "the board needs pin %d for an input, power or USB: choose another" % pin
+            )
     kernel = _prove_kernel(app, chosen["kernel"])
     previous = app.run.settings if app.run else None
     try:

@@ -51,7 +51,7 @@ def resolve(changes: "Settings", base: "Settings" = DEFAULTS) -> "Settings":
     settings = dict(base)
     for name, value in changes.items():
         if name not in DEFAULTS:
-            raise ValueError("there is no setting '%s'" % name)
+            raise ValueError("there is no setting '%s', only %s" % (name, ", ".join(DEFAULTS)))
         settings[name] = value
     _check_range("channels", settings["channels"], 1, MAX_CHANNELS)
     _check_range("window", settings["window"], MIN_WINDOW, MAX_WINDOW)
@@ -95,7 +95,9 @@ def _check_band(band: "Any", window: int) -> None:
     if not isinstance(band, list) or len(band) != 2:
         raise ValueError("band must be two frequencies, low and high")
     _check_range("the band's low edge in Hz", band[0], 0, RATE_HZ // 2 - 1)
-    _check_range("the band's high edge in Hz", band[1], band[0] + 1, RATE_HZ // 2)
+    _check_range("the band's high edge in Hz", band[1], 1, RATE_HZ // 2)
+    if band[1] <= band[0]:
+        raise ValueError("give the band's low edge first, then a higher one")
     if (band[1] - band[0]) * window < 2 * RATE_HZ:
         raise ValueError("a window of %d cannot resolve so narrow a band: widen either" % window)
 

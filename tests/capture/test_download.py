@@ -40,7 +40,7 @@ def test_a_log_becomes_a_session_that_can_be_analysed(worn, cli, tmp_path):
         outcome = cli("download", "--port", connection.url, "-o", tmp_path / "logs", "--json")
         assert connection.simulated.engine.read_flash() == flash
     (log,) = json.loads(outcome.out)["logs"]
-    assert (outcome.status, log["erased"], log["fault"]) == (0, False, "")
+    assert (outcome.status, log["erased"], log["fault"], log["alerts"]) == (0, False, "", 1)
     assert 110 < log["duration_s"] <= 120
     windows = myoshift.read(log["session"]).channels[0].board_windows
     printed = [dict(p.split(":") for p in line.split(",")) for line in lines if "mnf1" in line]
@@ -96,6 +96,17 @@ def test_an_interrupted_transfer_goes_on_and_erases_only_when_asked(worn, tmp_pa
         assert logs(connection.simulated.engine.read_flash()) == {}
     assert first.logs[0].windows == again.logs[0].windows > 600
     assert [path.suffix for path in tmp_path.iterdir()] == [".myo"]
+
+
+def test_logs_stay_in_order_after_an_erase(worn, tmp_path):
+    (data,) = logs(worn[0]).values()
+    flash = {f"myoshift_logs/0000{number}-abcdef.log": data for number in (6, 7)}
+    with virtual_connection(flash=flash) as connection:
+        myoshift.download(tmp_path, port=connection.url, erase=True)
+        flash = connection.simulated.engine.read_flash()
+    assert len(flash) == 1
+    (name,) = logs(wear(emg(10), flash=flash)[0])
+    assert name.startswith("myoshift_logs/00008-")
 
 
 def test_damage_costs_one_record_and_the_bytes_are_kept(worn, cli, tmp_path):

@@ -100,7 +100,7 @@ def test_the_recording_goes_on_after(board, fault):
         board.reset(at_s=6)
     windows = board.feed(emg(20))
     (gap,) = board.session.details["gaps"]
-    assert gap["reason"] == fault
+    assert (gap["reason"], gap["start_s"]) == (fault, 6)
     assert gap["end_s"] == pytest.approx(9 if fault == "unplugged" else 6.1, abs=0.2)
     assert windows["time_s"][-1] > 19.5
     assert board.session.duration_s == 20

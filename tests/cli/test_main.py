@@ -2,6 +2,7 @@ import subprocess
 import sys
 from contextlib import chdir
 
+import pytest
 from matplotlib.image import imread
 
 
@@ -21,3 +22,21 @@ def test_help_is_quick_because_it_loads_no_library():
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "myoshift.cli.main" in loaded
     assert not loaded & {"numpy", "scipy", "pandas", "matplotlib", "rich", "serial"}
+
+
+@pytest.mark.parametrize(
+    ("words", "hint"),
+    [
+        ("configure --alertpin 3", "did you mean --alert-pin?"),
+        ("record", "See 'myoshift record --help'"),
+        ("check --port virtaul", "try 'virtual' or"),
+        ("check --port virtual --band 500 20", "low edge first"),
+        ("configure --port virtual --alert-pin 99", "it has no pin 99"),
+        ("record --port virtual --seconds 1 -o a.csv", "myoshift export"),
+    ],
+)
+def test_a_slip_gets_one_line_with_the_way_out(cli, tmp_path, words, hint):
+    with chdir(tmp_path):
+        outcome = cli(*words.split())
+    assert (outcome.status, outcome.err.count("\n")) == (2, 1)
+    assert hint in outcome.err

@@ -69,7 +69,7 @@ def test_the_board_describes_itself(engine):
     [
         (messages.START, b'{"hop":4000}', "hop must be"),
         (messages.START, b'{"kernel":"integer"}', "does not run on this MicroPython: use ulab"),
-        (messages.START, b'{"alert_pin":99}', "invalid pin"),
+        (messages.START, b'{"alert_pin":99}', "has no pin 99"),
         (messages.START, b'{"taper":[]}', "taper must be"),
         (messages.START, b"{", "JSON"),
         (messages.START, b"[" * 300, "JSON"),
@@ -156,7 +156,7 @@ def test_a_damaged_settings_file_falls_back_to_the_defaults_and_says_so(engine, 
 
 @pytest.mark.parametrize(
     ("changes", "reason"),
-    [(b'{"uart":2,"log":true}', b"UART 2 cannot be used"), (b'{"alert_pin":26}', b"EMG input")],
+    [(b'{"uart":2,"log":true}', b"UART 2 cannot be used"), (b'{"alert_pin":26}', b"needs pin 26")],
 )
 def test_wiring_that_the_board_lacks_or_needs_is_not_saved(engine, changes, reason):
     kind, body = ask(engine, messages.SAVE, changes)

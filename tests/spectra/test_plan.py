@@ -63,3 +63,7 @@ def test_tapers_equal_scipys(ours, theirs, length):
 def test_bad_settings_are_explained(settings, message):
     with pytest.raises(MyoshiftError, match=message):
         plan_windows(**{"fs": 1024, **settings})
+
+
+def test_a_length_may_be_in_milliseconds():
+    assert plan_windows(2000, "250ms").window == 500

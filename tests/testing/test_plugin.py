@@ -7,6 +7,7 @@ import pytest
 import myoshift
 from myoshift.testing.board import Board
 from tests.support.boards import plant, virtual_connection
+from tests.support.images import ONE_IMAGE
 from tests.support.signals import emg, tone
 
 TONE_TEST = """
@@ -57,3 +58,38 @@ def test_on_a_real_port_the_signal_reaches_the_kernel_over_the_link(tmp_path):
     assert windows["channel"].tolist() == [1] * 4 + [2] * 4
     assert windows["mnf_hz"][:4] == pytest.approx(120, abs=0.05)
     assert myoshift.validate(real.session).passed
+
+
+@pytest.mark.parametrize("image", ONE_IMAGE)
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("_IDLE_MS = const(200)", "_IDLE_MS = 1 // 0"), ("port.serve(idle_ms)", "1 // 0")],
+    ids=["at import", "in the loop"],
+)
+def test_a_crash_on_the_emulated_board_fails_with_its_traceback(tmp_path, image, old, new):
+    board = Board(f"emulated:{image}", None, tmp_path)
+    plant(board.copy_firmware(), "app.py", old, new)
+    with pytest.raises(myoshift.MyoshiftError, match=r"app\.py.*\nZeroDivisionError"):
+        board.feed(emg(5))
+
+
+def test_what_the_firmware_prints_is_shown(board, capsys):
+    plant(board.copy_firmware(), "run.py", "windower.slide()", "print('a slide', windower.slide())")
+    board.feed(emg(2))
+    assert "a slide None" in capsys.readouterr().out
+
+
+def test_a_main_that_cannot_run_here_is_pointed_out(board):
+    (board.copy_firmware() / "main.py").write_text("raise ValueError")
+    with pytest.warns(UserWarning, match="main.py does not run"):
+        board.feed(emg(1))
+
+
+def test_what_would_test_nothing_is_refused(board):
+    with pytest.raises(myoshift.MyoshiftError, match="feed"):
+        _ = board.session
+    board.drop_bytes(100, at_s=50)
+    with pytest.raises(myoshift.MyoshiftError, match="would test nothing"):
+        board.feed(emg(5))
+    with pytest.raises(myoshift.MyoshiftError, match="fill no window"):
+        board.feed(emg(1)[:300])

@@ -26,6 +26,7 @@ _RING_SAMPLES = const(3360)
 _GUARD_SAMPLES = const(96)  # what may arrive between available() and read_into()
 _HALF_LAP_MS = const(500)
 
+_PICO_POWER_PINS = const((23, 24, 29))
 _SUPPLY_INPUT = const(3)
 _SUPPLY_FULL_SCALE_MV = const(9900)  # a Pico's input sees a third of VSYS
 _SUPPLY_RANGE_MV = const((1700, 5600))  # outside it a Pico does not run: this is another board
@@ -194,8 +195,8 @@ def create() -> Board:
         from myoshift_fw.boards.rp2_old_usb import CautiousUsbLink
 
         link = CautiousUsbLink()
-    inputs = tuple(range(first_pin, first_pin + 3 + reads_supply))
-    return Board(sampler, link, 3.3, battery_mv=sampler.supply_mv, reserved_pins=inputs)
+    taken = tuple(range(first_pin, first_pin + 3)) + _PICO_POWER_PINS * reads_supply
+    return Board(sampler, link, 3.3, battery_mv=sampler.supply_mv, reserved_pins=taken)
 
 
 def _first_rp2350_pin() -> int:

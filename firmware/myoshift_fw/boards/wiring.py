@@ -14,13 +14,20 @@ _UART_BUFFER_BYTES = const(512)
 _SMALLEST_WRITE_BYTES = const(128)
 
 
+def _open_pin(name: "int | str | None", mode: int, **options: "Any") -> "Any":
+    try:
+        return None if name is None else Pin(name, mode, **options)
+    except (ValueError, TypeError):
+        raise ValueError("it has no pin %s: give a GPIO's number, or LED" % name) from None
+
+
 class Panel:
     """The alert pin is active high. The button goes to ground."""
 
     def __init__(self, alert_pin: "int | str | None", button_pin: "int | str | None") -> None:
         self._pressed = False
-        self._alert: "Any" = None if alert_pin is None else Pin(alert_pin, Pin.OUT, value=0)
-        self._button: "Any" = None if button_pin is None else Pin(button_pin, Pin.IN, Pin.PULL_UP)
+        self._alert = _open_pin(alert_pin, Pin.OUT, value=0)
+        self._button = _open_pin(button_pin, Pin.IN, pull=Pin.PULL_UP)
         if self._button:
             # An interrupt, because a press can be over before the firmware next wakes.
             self._button.irq(self._note_press, Pin.IRQ_FALLING)
@@ -48,6 +55,7 @@ class UartLink:
     """Writes no faster than the buffer drains, so a write never waits."""
 
     def __init__(self, number: int, baud: int) -> None:
+        self.number = number
         self.bytes_per_s = baud // 10
         # ESP-IDF keeps a header for each write in the buffer too, and waits when that is full.
         txbuf = _UART_BUFFER_BYTES * (4 if platform == "esp32" else 1)
@@ -59,6 +67,10 @@ class UartLink:
             raise ValueError("UART %d cannot be used (%s): try another" % (number, error)) from None
         self._backlog_bytes = 0
         self._counted_ms = ticks_ms()
+
+    def uses(self, pin: "int | str | None") -> bool:
+        """Only its printed form tells which pins a UART has taken."""
+        return "tx=%s," % pin in str(self._uart) or "rx=%s," % pin in str(self._uart)
 
     def read(self) -> bytes:
         waiting = self._uart.any()

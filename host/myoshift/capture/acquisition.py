@@ -11,9 +11,9 @@ from myoshift.capture.timeline import Gap, Timeline
 from myoshift.core.arrays import Counts
 from myoshift.core.errors import MyoshiftError
 from myoshift.device.connection import Connection
-from myoshift.device.link import Link, LinkLostError
+from myoshift.device.link import PLAIN_LINES, Link, LinkLostError
 from myoshift.device.packets import Samples, Status, Text, Window
-from myoshift_shared.messages import BANNER, RATE_HZ, RESET_BASELINE, SAMPLE_MODULUS
+from myoshift_shared.messages import RATE_HZ, RESET_BASELINE, SAMPLE_MODULUS
 
 _POLL_S = 0.1
 _SILENCE_S = 4.0  # a board sends at least a status every two seconds
@@ -126,7 +126,7 @@ class Acquisition:
             except LinkLostError:
                 yield from self._reconnect("unplugged")
                 continue
-            if isinstance(packet, Text) and packet.line.startswith((BANNER, "mnf1:")):
+            if isinstance(packet, Text) and packet.line.startswith(PLAIN_LINES):
                 yield from self._reconnect("board reset")
             elif packet is None or isinstance(packet, Text):
                 # Counted in waits, so that a host that was suspended does not blame the board.

@@ -21,6 +21,7 @@ from myoshift_shared import messages
 
 Progress = Callable[[str, int, int], None]  # a log's name, the bytes fetched, its size
 
+_GO_ON = "What has come is saved. Run download again: it goes on from here"
 _LOG_NAME = re.compile(r"[0-9A-Za-z][0-9A-Za-z_-]*\.log")
 
 
@@ -30,6 +31,7 @@ class DownloadedLog:
 
     Attributes:
         session: The session file; None if nothing of the log could be read.
+        alerts: How often the monitor began to alert, over all channels.
         full: Whether the log ended because the flash filled.
         fault: What was wrong with it, if anything. Its bytes are then kept beside the session.
     """
@@ -38,6 +40,7 @@ class DownloadedLog:
     session: str | None
     duration_s: float
     windows: int
+    alerts: int
     full: bool
     erased: bool
     fault: str
@@ -90,7 +93,10 @@ def download(
             )
             errors = _save_errors(link, folder, sizes.get(messages.ERRORS_FILE, 0), erase)
         except LinkLostError as error:
-            raise MyoshiftError(f"{error}. Run download again: it goes on from here") from None
+            raise MyoshiftError(f"{error}. {_GO_ON}") from None
+        except KeyboardInterrupt as stop:
+            stop.add_note(_GO_ON)
+            raise
     flash_full = board.get("log") == messages.LOG_FULL
     return Download(not any(log.fault for log in logs), flash_full, logs, errors)
 
@@ -127,16 +133,17 @@ def _save_log(
     if force or not _holds_log(session, raw.name):
         check_output(session, force=force)
         fault = _fetch_session(link, raw, session, size, progress)
-    duration_s, windows, full, saved = 0.0, 0, False, _holds_log(session, raw.name)
+    duration_s, windows, alerts, full, saved = 0.0, 0, 0, False, _holds_log(session, raw.name)
     if saved:
         recording = read_session(session)
         table = recording.channels[0].board_windows or {}
         duration_s, windows = recording.duration_s, len(table["flags"])
+        alerts = sum(len(channel.alerts) for channel in recording.channels)
         full = recording.details["log"]["full"]
     if erase:
         link.request(messages.ERASE_LOG, raw.name.encode())
     name = str(session) if saved else None
-    return DownloadedLog(raw.name, name, duration_s, windows, full, erase, fault)
+    return DownloadedLog(raw.name, name, duration_s, windows, alerts, full, erase, fault)
 
 
 def _holds_log(session: Path, name: str) -> bool:

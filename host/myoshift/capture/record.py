@@ -19,6 +19,8 @@ from myoshift.store.reading import read_session
 from myoshift.store.writing import SessionWriter
 from myoshift_shared.messages import LOG_FULL
 
+_OTHER_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".edf", ".bdf", ".mat", ".wav", ".h5", ".json")
+
 Watcher = Callable[[Acquisition], AbstractContextManager[Callable[[Event], None]]]
 """Opens a view of a recording. What it yields gets every event, and must return quickly."""
 
@@ -44,6 +46,11 @@ def record_session(
 ) -> Recording:
     """`record`, with views that follow along."""
     target = check_output(output, force=force)
+    if target.suffix.lower() in _OTHER_FORMATS:
+        raise MyoshiftError(
+            f"a session is no {target.suffix} file: record to {target.with_suffix('.myo')}, "
+            "and convert it with 'myoshift export'"
+        )
     replay = options.replay.source if isinstance(options.replay, Recording) else options.replay
     if replay and target.exists() and Path(replay).exists() and target.samefile(replay):
         raise MyoshiftError(f"{target} is the file being replayed: record to another")

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from myoshift.views.wearable import print_settings
+    from myoshift.views.wearable import note_forgetful, print_settings
 
     flags = (*options.PORT, *options.BOARD_SETTINGS, *_WEARABLE, "defaults")
     wiring = {name: _pin(text) for name, text in options.given(args, *_WIRING).items()}
@@ -39,11 +39,14 @@ def run(args: argparse.Namespace) -> int:
         print_json(result)
     else:
         print_settings(result)
+    note_forgetful(args.port)
     return 0
 
 
 def _pin(text: str) -> int | str | None:
     if text.lower() == "none":
         return None
+    if text.lower() == "led":
+        return "LED"
     number = text.upper().removeprefix("GPIO").removeprefix("GP")
     return int(number) if number.isdecimal() else text

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from myoshift.views.wearable import download_progress, print_download
+    from myoshift.views.wearable import download_progress, note_forgetful, print_download
 
     with download_progress() as progress:
         flags = options.given(args, *options.PORT, "erase", "force")
@@ -29,4 +29,5 @@ def run(args: argparse.Namespace) -> int:
         print_json(result.to_json())
     else:
         print_download(result)
+    note_forgetful(args.port)
     return 0 if result.passed else 1

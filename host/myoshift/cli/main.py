@@ -4,7 +4,9 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from importlib import import_module
+from typing import Any, NoReturn
 
 from myoshift import __version__
 from myoshift.core.errors import MyoshiftError
@@ -29,9 +31,24 @@ _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
 
+class _Parser(argparse.ArgumentParser):
+    """Answers bad usage with one line. A command's parser names the flag that was meant."""
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(_BAD_INPUT, f"{self.prog}: {message}. See '{self.prog} --help'\n")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        parsed, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            meant = get_close_matches(unknown[0], list(self._option_string_actions), 1, 0.75)
+            hint = f" (did you mean {meant[0]}?)" if meant else ""
+            self.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
+        return parsed, unknown
+
+
 def build_parser(loaded: Sequence[str]) -> argparse.ArgumentParser:
     """Make the parser. Only the ``loaded`` commands are imported, which keeps ``--help`` quick."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="myoshift",
         description="Muscle fatigue from surface EMG. Not a medical device.",
         epilog="Exit status: 0 done, 1 a check failed, 2 bad input or usage.",
@@ -67,7 +84,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         print(f"myoshift: {plain(str(error))}", file=sys.stderr)
         return _BAD_INPUT
-    except KeyboardInterrupt:
-        print("myoshift: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as stop:
+        print("myoshift: interrupted", *getattr(stop, "__notes__", ()), sep=". ", file=sys.stderr)
         return _INTERRUPTED
     return status

@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import sys
 from contextlib import ExitStack, nullcontext, redirect_stdout
+from functools import partial
 
 import myoshift
 from myoshift.cli import options
@@ -94,13 +95,13 @@ def run(args: argparse.Namespace) -> int:
 
             page = stack.enter_context(LivePage(args.output, args.live, force=args.force))
             watchers.append(page.watch)
-        notes = TypedNotes(in_footer=False)
+        notes = TypedNotes()
         session = record_session(
             args.output,
             RunOptions(**options.given(args, *names)),
             note=args.note or (),
             force=args.force,
-            watchers=[*watchers, notes.watch, terminal_view],
+            watchers=[*watchers, notes.watch, partial(terminal_view, footer=notes.footer)],
         )
         print_link_summary(session)
         analysis = myoshift.analyze(session, **options.given(args, *options.SPECTRUM))

@@ -107,19 +107,27 @@ class Recording:
 
     @classmethod
     def from_samples(
-        cls, samples: ArrayLike, fs: float, *, names: Sequence[str] | None = None, unit: str = ""
+        cls,
+        samples: ArrayLike,
+        fs: float,
+        *,
+        names: str | Sequence[str] | None = None,
+        unit: str = "",
     ) -> "Recording":
         """Wrap one signal, or an array with a row per sample and a column per channel."""
         try:
             table = np.asarray(samples, dtype=np.float64)
         except (TypeError, ValueError) as error:
-            raise MyoshiftError(f"samples must be numbers: {error}") from None
+            raise MyoshiftError(f"give the samples as an array of numbers: {error}") from None
         if table.ndim == 1:
             table = table[:, np.newaxis]
         if table.ndim != 2 or table.shape[1] > table.shape[0]:
             raise MyoshiftError(
                 f"samples of shape {table.shape}: give a row per sample and a column per channel"
             )
+        if names is None:  # a DataFrame has its own
+            names = [name for name in getattr(samples, "columns", ()) if isinstance(name, str)]
+        names = [names] if isinstance(names, str) else list(names)
         names = names or [f"ch{number + 1}" for number in range(table.shape[1])]
         if len(names) != table.shape[1]:
             raise MyoshiftError(f"{len(names)} names for {table.shape[1]} channels: give one each")

@@ -2,9 +2,11 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
 
 from myoshift.core.errors import MyoshiftError
@@ -25,17 +27,23 @@ _SIMULATED_PATIENCE_S = 120.0
 
 @dataclass(frozen=True)
 class Connection:
-    """Where a board is. A ``url`` of None is searched for on USB at each `open_link`."""
+    """Where a board is. A ``url`` of None is searched for on USB at each `open_link`.
+
+    Attributes:
+        printed: The latest text from the board, other than its usual lines.
+    """
 
     url: str | None
     baud: int = BAUD
     simulated: SimulatedBoard | None = None
+    printed: deque[str] = field(default_factory=lambda: deque(maxlen=1000))
 
     def open_link(self) -> Link:
         """Open the port."""
         self.raise_failure()
         patience_s = _SIMULATED_PATIENCE_S if self.simulated else _REAL_PATIENCE_S
-        return Link(self.url or find_port(), baud=self.baud, patience_s=patience_s)
+        url = self.url or find_port()
+        return Link(url, baud=self.baud, patience_s=patience_s, printed=self.printed)
 
     def clock_s(self) -> float:
         """A clock that runs at the pace of the board's world."""
@@ -65,6 +73,8 @@ def connect(
         if speed is not None or firmware is not None:
             option = "--speed" if speed is not None else "a firmware folder"
             raise MyoshiftError(f"{option} needs a simulated board: add --port virtual")
+        if port and get_close_matches(port.lower(), ["virtual", "emulated"]) and port.isalpha():
+            raise MyoshiftError(f"there is no port {port}: try 'virtual' or 'emulated:IMAGE.uf2'")
         yield Connection(port, baud)
         return
     pace = _parse_speed(speed)

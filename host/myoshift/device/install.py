@@ -63,7 +63,11 @@ def install(
         with open_repl(connection.url) as repl:
             target = parse_target(repl.run(TARGET_QUERY))
             files = compile_firmware(target, firmware)
-            written, saved_main = _update(repl, files, progress)
+            try:
+                written, saved_main = _update(repl, files, progress)
+            except KeyboardInterrupt as stop:
+                stop.add_note("The firmware may be incomplete: run install again")
+                raise
             repl.restart()
         with connection.open_link() as link:
             description = link.hello()

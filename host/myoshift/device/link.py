@@ -17,6 +17,8 @@ from myoshift_shared import frames, messages
 
 Description = dict[str, Any]
 
+PLAIN_LINES = (messages.BANNER, "mnf1:")  # how those of a board that has no host begin
+
 _RETRY_S = 1.0
 _QUEUED_READS = 4096  # minutes of a real board's stream; beyond that the port pushes back
 _REPLY_HEADER_BYTES = struct.calcsize(messages.REPLY_HEADER)
@@ -43,12 +45,22 @@ class Link:
 
     A thread drains the port, so a slow disk or a slow consumer does not stall the board.
 
+    Args:
+        printed: Takes each line of text that the board sends.
+
     Attributes:
         lost_frames: Frames that the board numbered and that did not arrive whole.
         arrived_s: When the packet that `receive` last returned came in, by ``time.monotonic``.
     """
 
-    def __init__(self, url: str, *, baud: int = BAUD, patience_s: float = 5.0) -> None:
+    def __init__(
+        self,
+        url: str,
+        *,
+        baud: int = BAUD,
+        patience_s: float = 5.0,
+        printed: deque[str] | None = None,
+    ) -> None:
         self.url = url
         self._port = open_port(url, baud)
         # At 9600 baud an answer may queue for seconds behind the line that is going out.
@@ -60,6 +72,7 @@ class Link:
         self._reads: queue.Queue[tuple[float, bytes] | None] = queue.Queue(_QUEUED_READS)
         self._frames: deque[tuple[int, int, bytes]] = deque()
         self._last_text = ""
+        self._printed = deque(maxlen=0) if printed is None else printed
         self._expected_sequence: int | None = None
         # Not 0, so that an answer left over for an earlier host is not taken for ours.
         self._sequence = time.monotonic_ns() // 1000 % frames.SEQUENCE_MODULUS
@@ -182,6 +195,8 @@ class Link:
         frame = kind, sequence, payload = self._frames.popleft()
         if kind == frames.TEXT:
             self._last_text = payload.decode(errors="replace")
+            if not self._last_text.startswith(PLAIN_LINES):
+                self._printed.append(self._last_text)
         else:
             if self._expected_sequence is not None:
                 self.lost_frames += (sequence - self._expected_sequence) % frames.SEQUENCE_MODULUS
@@ -194,7 +209,7 @@ class Link:
                 f"{self.url} is at the MicroPython prompt, so the myoshift firmware is not "
                 "running: reset the board, or run 'myoshift install'"
             )
-        if self._last_text and not self._last_text.startswith(("mnf1:", messages.BANNER)):
+        if self._last_text and not self._last_text.startswith(PLAIN_LINES):
             return (
                 f"{self.url} runs other firmware (it printed {self._last_text[:60]!r}): "
                 "run 'myoshift install', or check --port and --baud"

@@ -44,8 +44,8 @@ def find_port() -> str:
                 f"several boards are on USB ({', '.join(found)}): choose with --port"
             )
     raise MyoshiftError(
-        "no board is on USB: plug one in with a cable that carries data, name its port with "
-        "--port, or try --port virtual"
+        "no board is on USB: plug one in with a cable that carries data, or name its port with "
+        "--port. Without one, try 'myoshift record --port virtual'"
     )
 
 

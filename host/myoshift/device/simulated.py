@@ -158,6 +158,8 @@ class SimulatedBoard:
             wait_s = 0 if behind else _TICK_S / 10 if self._unsent else _TICK_S
 
     def _next_counts(self, frames: int) -> Counts:
+        if self._unsent and math.isinf(self.speed):
+            return silence(0)  # faults wait for the host too
         with self._lock:
             while self._schedule and self._schedule[0][0] <= self._frames_fed:
                 heapq.heappop(self._schedule)[2]()

@@ -5,11 +5,14 @@ import select
 import socket
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
 _READ_BYTES = 4096
+_DRAIN_POLL_S = 0.02
+_DRAIN_TRIES = 100
 
 
 class Wire(Protocol):
@@ -73,6 +76,15 @@ class PtyWire:
 
     def unplug(self) -> None:
         """See `Wire.unplug`."""
+        # A real port has handed over all that was sent until now, so give the host that chance.
+        for _ in range(_DRAIN_TRIES if self._ends else 0):
+            was_empty = not select.select(self._ends[1:], [], [], 0)[0]
+            time.sleep(_DRAIN_POLL_S)
+            if was_empty and not select.select(self._ends[1:], [], [], 0)[0]:
+                break
+        self._cut()
+
+    def _cut(self) -> None:
         self._link.unlink(missing_ok=True)
         for end in self._ends:
             os.close(end)
@@ -80,7 +92,7 @@ class PtyWire:
 
     def close(self) -> None:
         """See `Wire.close`."""
-        self.unplug()
+        self._cut()
         self._folder.cleanup()
 
 

@@ -109,11 +109,14 @@ def plan_windows(
 
 
 def to_samples(length: Length, fs: float, name: str) -> int:
-    """Turn 384, "384" or "0.375s" into samples. ``name`` is the setting, for the error."""
+    """Turn 384, "384", "0.375s" or "375ms" into samples. ``name`` is the setting's."""
     text = str(length).strip()
     in_seconds = text.endswith("s")
     try:
-        count = float(text[:-1]) * fs if in_seconds else float(text)
+        if text.endswith("ms"):
+            count = float(text[:-2]) * fs / 1000
+        else:
+            count = float(text[:-1]) * fs if in_seconds else float(text)
     except ValueError:
         count = math.nan
     if not (math.isfinite(count) and (in_seconds or count.is_integer())):

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from myoshift.core.files import PathLike
 from myoshift.core.recording import Recording
 from myoshift.device import signals
 from myoshift.device.connection import connect, is_simulated
-from myoshift.device.firmware_files import firmware_folder
+from myoshift.device.firmware_files import firmware_files, firmware_folder
 from myoshift.device.probe import measure_window
 from myoshift.device.settings import board_settings
 from myoshift.device.simulated import SimulatedBoard
@@ -35,17 +36,23 @@ class Board:
 
     Attributes:
         fs: The rate of the signals to feed, in Hz.
-        session: All that the last `feed` recorded, for `myoshift.validate` or `myoshift.analyze`.
     """
 
     fs = RATE_HZ
-    session: Recording
 
     def __init__(self, port: str, firmware: PathLike | None, folder: Path) -> None:
         self._port = port
         self._firmware = firmware
         self._folder = folder
-        self._faults: list[Callable[[SimulatedBoard], None]] = []
+        self._faults: list[tuple[float, Callable[[SimulatedBoard], None]]] = []
+        self._session: Recording | None = None
+
+    @property
+    def session(self) -> Recording:
+        """All that the last `feed` recorded, for `myoshift.validate` or `myoshift.analyze`."""
+        if self._session is None:
+            raise MyoshiftError("there is no session yet: call board.feed(signal) first")
+        return self._session
 
     def feed(self, signal: ArrayLike | Recording, **settings: Any) -> Columns:
         """Pass a signal through the firmware, and return a row for each channel and window.
@@ -59,7 +66,9 @@ class Board:
         changes = board_settings(**{**settings, "channels": counts.shape[1]})
         path = Path(tempfile.mkdtemp(dir=self._folder)) / "session.myo"
         run = self._run_simulated if is_simulated(self._port) else self._run_real
-        self.session = run(counts, changes, path)
+        self._session = run(counts, changes, path)
+        if len(counts) < (window := self.session.details["settings"]["window"]):
+            raise MyoshiftError(f"{len(counts)} samples fill no window of {window}: feed more")
         tables = [channel.board_windows or {} for channel in self.session.channels]
         numbers = [np.full(len(table["flags"]), n) for n, table in enumerate(tables, 1)]
         names = [name for name in tables[0] if all(name in table for table in tables)]
@@ -76,44 +85,63 @@ class Board:
 
     def drop_bytes(self, count: int, *, at_s: float) -> None:
         """Lose ``count`` bytes on their way to the host."""
-        self._plan(lambda board: board.drop_bytes(count, at_s=at_s))
+        self._plan(at_s, lambda board: board.drop_bytes(count, at_s=at_s))
 
     def corrupt_bytes(self, count: int, *, at_s: float) -> None:
         """Flip a bit in each of ``count`` bytes."""
-        self._plan(lambda board: board.corrupt_bytes(count, at_s=at_s))
+        self._plan(at_s, lambda board: board.corrupt_bytes(count, at_s=at_s))
 
     def stall(self, seconds: float, *, at_s: float) -> None:
         """Stop reading for a while."""
-        self._plan(lambda board: board.stall(seconds, at_s=at_s))
+        self._plan(at_s, lambda board: board.stall(seconds, at_s=at_s))
 
     def burst(self, period_s: float, *, at_s: float) -> None:
         """From then on, deliver the bytes only once a period."""
-        self._plan(lambda board: board.burst(period_s, at_s=at_s))
+        self._plan(at_s, lambda board: board.burst(period_s, at_s=at_s))
 
     def unplug(self, seconds: float, *, at_s: float) -> None:
         """Pull the cable, and with it the power, for a while."""
-        self._plan(lambda board: board.unplug(seconds, at_s=at_s))
+        self._plan(at_s, lambda board: board.unplug(seconds, at_s=at_s))
 
     def reset(self, *, at_s: float) -> None:
         """Restart the firmware while the port stays open."""
-        self._plan(lambda board: board.reset(at_s=at_s))
+        self._plan(at_s, lambda board: board.reset(at_s=at_s))
 
-    def _plan(self, fault: Callable[[SimulatedBoard], None]) -> None:
+    def _plan(self, at_s: float, fault: Callable[[SimulatedBoard], None]) -> None:
         self._require_simulated("a link fault")
-        self._faults.append(fault)
+        self._faults.append((at_s, fault))
 
     def _require_simulated(self, what: str) -> None:
         if not is_simulated(self._port):
             pytest.skip(f"{what} needs a virtual or emulated board, not {self._port}")
 
     def _run_simulated(self, counts: Counts, changes: dict[str, Any], path: Path) -> Recording:
+        faults, self._faults = self._faults, []
+        signal, seconds = signals.then_silence(counts), len(counts) / RATE_HZ
+        if late := [at_s for at_s, _ in faults if not 0 <= at_s < seconds]:
+            raise MyoshiftError(
+                f"a fault at {late[0]:g} s would test nothing: put it within the {seconds:g} s fed"
+            )
         with connect(self._port, speed="max", firmware=self._firmware) as connection:
             assert connection.simulated
-            while self._faults:
-                self._faults.pop(0)(connection.simulated)
-            signal, seconds = signals.then_silence(counts), len(counts) / RATE_HZ
-            with Acquisition(connection, changes, signal=signal, seconds=seconds) as acquisition:
-                return store_run(acquisition, path, details={"signal": "fed by a test"})
+            self._warn_of_a_main_that_does_not_run()
+            for _, fault in faults:
+                fault(connection.simulated)
+            try:
+                with Acquisition(connection, changes, signal=signal, seconds=seconds) as running:
+                    return store_run(running, path, details={"signal": "fed by a test"})
+            finally:
+                for line in connection.printed:
+                    print(line)
+
+    def _warn_of_a_main_that_does_not_run(self) -> None:
+        theirs, ours = (firmware_files(each).get("main.py") for each in (self._firmware, None))
+        if self._port == "virtual" and theirs and ours and theirs.read_bytes() != ours.read_bytes():
+            warnings.warn(
+                "the virtual board calls App.step() itself, so your main.py does not run: "
+                "test that with --myoshift-port emulated:IMAGE.uf2",
+                stacklevel=4,
+            )
 
     def _run_real(self, counts: Counts, changes: dict[str, Any], path: Path) -> Recording:
         """Nothing here can drive a real ADC, so the samples reach the kernel over the link."""

@@ -98,6 +98,8 @@ def validate(session: PathLike | Recording) -> Validation:
         reason = f"all {compared} windows agree with the reference within {tolerance_hz:g} Hz"
     elif compared:
         reason = "nothing to compare: every window is flat, so record with a signal at the input"
+    elif "log" in recording.details:
+        reason = "nothing to compare: a board's log has no samples, so validate one from 'record'"
     else:
         reason = "nothing to compare: no window has its samples, so record longer, with raw samples"
     return Validation(

@@ -24,7 +24,9 @@ _NOTABLE_SKEW_PPM = 500
 
 
 @contextmanager
-def terminal_view(acquisition: Acquisition) -> Iterator[Callable[[Event], None]]:
+def terminal_view(
+    acquisition: Acquisition, footer: Callable[[], Text] = Text
+) -> Iterator[Callable[[Event], None]]:
     """Show the latest window on stderr. Drawing has its own thread, so it never holds up data."""
     latest: list[Window] = []
     screen = console.progress()
@@ -42,7 +44,7 @@ def terminal_view(acquisition: Acquisition) -> Iterator[Callable[[Event], None]]
 
     with Live(
         console=screen,
-        get_renderable=lambda: _draw(acquisition, latest[:]),
+        get_renderable=lambda: Group(_draw(acquisition, latest[:]), footer()),
         refresh_per_second=_REFRESH_HZ,
         auto_refresh=screen.is_terminal,
         transient=True,
@@ -57,7 +59,7 @@ def _draw(acquisition: Acquisition, latest: list[Window]) -> RenderableType:
     for title in ("MNF Hz", "MDF Hz", "RMS"):
         table.add_column(title, justify="right", min_width=6)
     table.add_column("level")
-    table.add_column("monitor", min_width=14)
+    table.add_column("monitor", min_width=17)
     table.add_column("flags")
     for name, values in zip(acquisition.names, latest[0].channels if latest else (), strict=False):
         notes = Text(" ".join(flag_names(int(values["flags"]))), style="yellow")
@@ -78,7 +80,7 @@ def _monitor_cell(values: Mapping[str, float]) -> Text:
     state = STATE_NAMES[int(values["state"])]
     if state == "loose":
         return Text("loose electrode", "bold yellow")
-    change = f" {0 - values['fall_pct']:+.0f} %" if math.isfinite(values["fall_pct"]) else ""
+    change = f", fall {values['fall_pct']:z.0f} %" if math.isfinite(values["fall_pct"]) else ""
     return Text(f"ALERT{change}", "bold red") if values["alert"] else Text(state + change)
 
 

@@ -23,14 +23,13 @@ _ESCAPE_SEQUENCES = re.compile(r"\x1b(?:[\[O][0-9;]*[@-~])?")  # arrows and func
 class TypedNotes:
     """Reads the terminal, if stdin is one.
 
-    Args:
-        in_footer: Whether `footer` shows the typing. The terminal's own echo is then turned
-            off, since each redraw would wipe it.
+    Where the view is drawn there too, `footer` shows the typing. The terminal's own echo is then
+    turned off, since each redraw would wipe it.
     """
 
-    def __init__(self, *, in_footer: bool) -> None:
+    def __init__(self) -> None:
         self._listening = sys.stdin is not None and sys.stdin.isatty()
-        self._in_footer = in_footer
+        self._in_footer = console.progress().is_terminal
         self._typed = ""
         self._latest = ""
 

@@ -10,7 +10,14 @@ from rich import progress as bars
 from rich.table import Table
 
 from myoshift.capture.download import Download, Progress
+from myoshift.device.connection import is_simulated
 from myoshift.views import console
+
+
+def note_forgetful(port: str | None) -> None:
+    """Say that a simulated board keeps nothing."""
+    if is_simulated(port):
+        console.notice("A simulated board starts afresh for each command, so it keeps nothing.")
 
 
 def print_settings(result: Mapping[str, Any]) -> None:
@@ -19,6 +26,8 @@ def print_settings(result: Mapping[str, Any]) -> None:
         console.warn(f"the board reports: {fault}")
     table = Table("setting", "saved on the board", box=box.SIMPLE_HEAD, show_edge=False)
     for name, value in sorted(result["settings"].items()):
+        if name == "extras":  # it has no flag here
+            continue
         shown = " ".join(map(str, value)) if isinstance(value, list) else str(value)
         words = {"True": "yes", "False": "no", "None": "default" if name == "kernel" else "none"}
         table.add_row(name.replace("_", "-"), console.plain(words.get(shown, shown)))
@@ -51,12 +60,14 @@ def print_download(result: Download) -> None:
     table = Table("session", box=box.SIMPLE_HEAD, show_edge=False)
     table.add_column("length", justify="right")
     table.add_column("windows", justify="right")
+    table.add_column("alerts", justify="right")
     table.add_column("on the board")
     for log in result.logs:
         table.add_row(
             console.plain(log.session or f"none, from {log.name}"),
             str(timedelta(seconds=round(log.duration_s))),
             str(log.windows),
+            str(log.alerts),
             "erased" if log.erased else "kept",
         )
     console.results().print(table)

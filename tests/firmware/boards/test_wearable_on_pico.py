@@ -101,6 +101,14 @@ def test_a_fall_lights_the_alert_pin(image):
         assert pico.high_pins >> 15 & 1
 
 
+def test_a_pin_that_the_uart_needs_is_refused(image):
+    with wearable(image, uart=0) as pico:
+        pico.advance(silence(2 * FS), b"", ROOM)
+        sent = play(pico, emg(1), frames.encode(messages.SAVE, 0, b'{"alert_pin":1}'))
+    (refusal,) = (body for kind, _, body in decode(sent) if kind == messages.REFUSAL)
+    assert b"UART 0 needs pin 1" in refusal
+
+
 def test_a_uart_at_9600_baud_carries_the_windows_of_three_channels(image):
     with wearable(image, uart=0) as pico:
         pico.advance(silence(2 * FS), b"", ROOM)

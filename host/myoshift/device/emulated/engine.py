@@ -1,11 +1,17 @@
 """The emulated Pico with the firmware on it."""
 
+import re
 from collections.abc import Mapping
 
+from myoshift.core.arrays import Counts
+from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike
 from myoshift.device.compiler import TARGET_QUERY, compile_firmware, parse_target
 from myoshift.device.emulated.image import read_image
 from myoshift.device.emulated.pico import TYPICAL_ERASE_MS, Pico
+
+_CRASH = re.compile(rb'Traceback .*\n  File "main\.py".*\n(?:  .*\n)*(?!KeyboardInterrupt)\S.*\n')
+_LONGEST_TRACE_BYTES = 2048
 
 
 class EmulatedEngine(Pico):
@@ -28,6 +34,7 @@ class EmulatedEngine(Pico):
     ) -> None:
         flash = read_image(image)
         super().__init__(erase_ms=erase_ms)
+        self._tail = b""
         try:
             self.load(flash.with_files({}))
             target = parse_target(self.execute(TARGET_QUERY))
@@ -35,3 +42,12 @@ class EmulatedEngine(Pico):
         except BaseException:
             self.close()
             raise
+
+    def advance(self, counts: Counts, received: bytes, room: int) -> bytes:
+        """See `Engine.advance`. A crash is raised, where a real board would restart unseen."""
+        sent = super().advance(counts, received, room)
+        self._tail = self._tail[-_LONGEST_TRACE_BYTES:] + sent
+        if crash := _CRASH.search(self._tail):
+            trace = crash[0].decode(errors="replace").replace("\r", "").strip()
+            raise MyoshiftError(f"the firmware crashed on the emulated Pico:\n{trace}")
+        return sent
