@@ -14,8 +14,6 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-sys.path.insert(0, str(Path(__file__).parents[2]))
-from myoshift.device.packets import Window
 from myoshift.device.signals import quantise, synthetic_bouts
 from tests.support.live import live_rig
 

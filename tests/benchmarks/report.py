@@ -1,12 +1,9 @@
 """Size, CPU time and memory of the report on a synthetic session, beside those of its analysis."""
 
-import sys
 import tempfile
 import time
 import tracemalloc
 from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from myoshift import analyze, report
 from tests.support.long_session import long_session

@@ -47,7 +47,7 @@ def test_tapers_equal_scipys(ours, theirs, length):
         ({"fs": "fast"}, "sample rate"),
         ({"fs": 30}, "too short"),
         ({"window": 0.375}, "as 0.375s"),
-        ({"window": "375ms"}, "not a length"),
+        ({"window": "375us"}, "not a length"),
         ({"window": "infs"}, "not a length"),
         ({"window": 10**12}, "give 1 to"),
         ({"hop": 0}, "give 1 to"),
