@@ -49,6 +49,19 @@ def test_epochs_make_the_rows_and_rest_stays_out():
     assert result.mnf.slope == judge(BURSTS).mnf.slope
 
 
+def test_the_summary_counts_contractions_and_not_epochs():
+    summary = analyze(Recording.from_samples(BURSTS, 1024), epoch=2).table("summary")
+    assert list(summary["contractions"]) == [len(SPANS_S)]
+
+
+def test_the_json_says_when_the_boards_monitor_alerted():
+    board = {"time_s": np.arange(8.0), "alert": np.array([0, 1, 1, 0, 0, 1, 1, 1])}
+    channel = Channel("emg", EMG, 1024, board_windows=board)
+    (document,) = analyze(Recording((channel,))).to_json()["channels"]
+    assert document["alerts"] == [{"start_s": 1, "end_s": 2}, {"start_s": 5, "end_s": 7}]
+    assert judge(EMG).to_json()["alerts"] == []
+
+
 def test_marked_spans_count_however_weak_they_are():
     samples = BURSTS * np.where(TIME_S < 10, 0.15, 1)
     assert len(judge(samples).contractions) == 3

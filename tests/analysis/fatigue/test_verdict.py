@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from myoshift.analysis.fatigue.rule import describe_change
 from myoshift.spectra.synthetic import synthetic_emg
 from tests.support.exercises import gate, heartbeats, holds, judge, trial, uneven_repetitions
 
@@ -157,7 +158,20 @@ def test_clipping_that_fades_is_not_fatigue():
 def test_too_short_a_signal_is_inconclusive(seconds):
     result = judge(emg(seconds, 40)[0])
     assert result.verdict == "inconclusive"
+    assert result.reason.startswith("The signal lasts only")
     assert "needs 5 s" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("percents", "words"),
+    [
+        ((-30, -40, -20), "fell by 30.0 % in 9 s (95 % interval: a fall of 20.0 to 40.0 %)"),
+        ((5, 1, 9), "rose by 5.0 % in 9 s (95 % interval: a rise of 1.0 to 9.0 %)"),
+        ((0.04, -3, 3), "stayed level for 9 s (95 % interval: a fall of 3.0 % to a rise of 3.0 %)"),
+    ],
+)
+def test_a_change_is_given_in_words_without_signs(percents, words):
+    assert describe_change(*percents, 9) == f"MNF {words}"
 
 
 @pytest.mark.parametrize("estimator", ["welch", "burg", "capon", "wavelet"])

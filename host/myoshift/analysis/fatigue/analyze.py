@@ -144,7 +144,8 @@ def _judge(
         flags += quality.check_signal(measurement, activity, segments)
     active_s = float(used.sum() * min(hop_s, window_s))
     bias = bias_pct(measurement.screening, activity, blocks, mnf) if mnf else {}
-    verdict, reason = rule.decide(mnf, mdf, moments, flags, active_s, bias)
+    length_s = settings.end_s - settings.start_s
+    verdict, reason = rule.decide(mnf, mdf, moments, flags, active_s, length_s, bias)
     is_sound = active_s >= rule.MIN_ACTIVE_S and not any(flag.blocking for flag in flags)
     pattern, pattern_reason = rule.joint_pattern(verdict, mnf, rms, is_sound)
     return ChannelAnalysis(
@@ -166,6 +167,7 @@ def _judge(
         active_s=active_s,
         settings=settings,
         feature_trends={name: fit_trend(blocks, windows[name][used], "") for name in further},
+        contraction_count=len(activity.runs if settings.epoch_s else segments.contractions),
     )
 
 

@@ -138,6 +138,7 @@ class ChannelAnalysis:
         mains_hz: The hum that was removed: 50, 60 or None.
         active_s: Seconds of signal that entered the trends.
         feature_trends: A line through each further feature that was asked for.
+        contraction_count: How many there were, also where ``contractions`` holds epochs.
     """
 
     channel: Channel
@@ -158,6 +159,7 @@ class ChannelAnalysis:
     active_s: float
     settings: Settings
     feature_trends: dict[str, Trend | None] = field(default_factory=dict, repr=False)
+    contraction_count: int = 0
 
     @property
     def name(self) -> str:
@@ -187,6 +189,7 @@ class ChannelAnalysis:
                 "mains_hz": self.mains_hz,
                 "active_s": self.active_s,
                 "contractions": self.contractions,
+                "alerts": [{"start_s": a, "end_s": b} for a, b in self.channel.alerts],
                 "settings": self.settings,
             }
         )

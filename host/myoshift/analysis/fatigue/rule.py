@@ -39,31 +39,22 @@ def decide(
     moments: Trend | None,
     flags: Sequence[QualityFlag],
     active_s: float,
+    length_s: float,
     bias_pct: dict[str, float],
 ) -> tuple[Verdict, str]:
     """Give the verdict and its reason.
 
     ``moments`` is the trend of a ratio of spectral moments, which scatters less than MNF.
+    ``active_s`` is the usable part of the ``length_s`` that were analysed.
     ``bias_pct`` is how much of MNF's change each named fault of the signal could account for.
     """
     for flag in flags:
         if flag.blocking:
             return "inconclusive", flag.finding
     if mnf is None or mdf is None or active_s < MIN_ACTIVE_S:
-        if active_s >= MIN_ACTIVE_S:
-            return (
-                "inconclusive",
-                "The contractions hold too few windows of this length for a line.",
-            )
-        return "inconclusive", (
-            f"There are only {int(10 * active_s) / 10} s of usable contraction, "
-            f"and a verdict needs {MIN_ACTIVE_S:.0f} s."
-        )
+        return "inconclusive", _why_too_little(active_s, length_s)
     low_pct, high_pct = mnf.change_ci95_pct
-    change = (
-        f"MNF {'fell' if mnf.slope < 0 else 'rose'} by {abs(mnf.change_pct):.1f} % "
-        f"in {mnf.end_s - mnf.start_s:.0f} s (95 % interval {low_pct:+.1f} to {high_pct:+.1f} %)"
-    )
+    change = describe_change(mnf.change_pct, low_pct, high_pct, mnf.end_s - mnf.start_s)
     if not mnf.initial > 0:
         return "inconclusive", "MNF changes too unevenly for a line to describe it."
     has_moments_fall = moments is not None and direction(moments) < 0
@@ -81,6 +72,32 @@ def decide(
         if low_pct - bias <= -RULED_OUT_FALL_PCT and bias > MIN_FALL_PCT:
             return "inconclusive", f"{change}, but {fault} could hide a fall."
     return "no-fatigue", f"{change}, which rules out a fall of {RULED_OUT_FALL_PCT:.0f} %."
+
+
+def describe_change(change_pct: float, low_pct: float, high_pct: float, span_s: float) -> str:
+    """MNF's change and its interval in words, so that no sign has to be read beside "fell"."""
+    size, low, high = (f"{abs(each):.1f}" for each in (change_pct, low_pct, high_pct))
+    verb = "fell" if change_pct < 0 else "rose"
+    moved = "stayed level for" if size == "0.0" else f"{verb} by {size} % in"
+    if high_pct < 0:
+        interval = f"a fall of {high} to {low} %"
+    elif low_pct > 0:
+        interval = f"a rise of {low} to {high} %"
+    else:
+        interval = f"a fall of {low} % to a rise of {high} %"
+    return f"MNF {moved} {span_s:.0f} s (95 % interval: {interval})"
+
+
+def _why_too_little(active_s: float, length_s: float) -> str:
+    need = f"a verdict needs {MIN_ACTIVE_S:.0f} s"
+    if length_s < MIN_ACTIVE_S:
+        shown_s = int(1000 * length_s) / 1000 if length_s < 1 else int(10 * length_s) / 10
+        return f"The signal lasts only {shown_s:g} s, and {need} of contraction."
+    if active_s >= MIN_ACTIVE_S:
+        return "The contractions hold too few windows of this length for a line."
+    if active_s < 0.1:
+        return f"There is no usable contraction, and {need} of it."
+    return f"There are only {int(10 * active_s) / 10} s of usable contraction, and {need}."
 
 
 def joint_pattern(

@@ -104,7 +104,7 @@ def _summary_row(path: str, channel: ChannelAnalysis | None, reason: str) -> dic
         **_trend_cells("mdf", "_hz", channel.mdf if channel else None),
         **_trend_cells("rms", "", channel.rms if channel else None),
         "pattern": channel.pattern if channel else "",
-        "contractions": len(channel.contractions) if channel else 0,
+        "contractions": channel.contraction_count if channel else 0,
         "active_s": channel.active_s if channel else math.nan,
         "flags": " ".join(flag.name for flag in channel.flags) if channel else "",
         "reason": reason,
