@@ -72,7 +72,7 @@ def test_a_planted_fault_is_named_first_and_alone(fault, cause, maker, name, val
 
 def test_a_perfect_front_end_reads_the_noise_as_its_model_says(monkeypatch):
     monkeypatch.setitem(FAULTS, "perfect", AnalogPath(lambda hz: 400.0 * (hz > 0) * (hz < 512)))
-    result = bench(generator="simulated", fault="perfect", channel=3, input_range_mv=1.5)
+    result = bench(generator="simulated", fault="perfect", channel=3, input_range=1.5)
     for name in ("emg_mnf_error_pct", "emg_mdf_error_pct", "emg_fall_error_pct"):
         assert abs(figures(result)[name]) < 0.5
     clipping = next(check for check in result.checks if check.name == "clipping_mv")

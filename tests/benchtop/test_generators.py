@@ -106,7 +106,9 @@ def test_an_output_that_stays_on_is_reported(rigol):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot catch a termination")
-def test_the_output_goes_off_when_the_command_is_terminated(board, rigol, wire):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_the_output_goes_off_when_the_command_is_terminated(board, rigol, wire, name):
+    number = getattr(signal, name)
     wire()
     command = [sys.executable, "-m", "myoshift", "bench", "--no-person-connected"]
     command += ["--port", board.url, "--generator", rigol.resource]
@@ -115,13 +117,17 @@ def test_the_output_goes_off_when_the_command_is_terminated(board, rigol, wire):
     def terminate_in_the_sweep(line):
         if b"SIN 130" in line:
             were_on.append(rigol.output.on)
-            process.terminate()
+            process.send_signal(number)
         return line
 
     intercept(rigol, terminate_in_the_sweep)
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    # A child inherits a signal that is ignored, as under nohup, but not one that is handled.
+    before = signal.signal(number, lambda *_: None)
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    signal.signal(number, before)
+    with process:
         errors = process.communicate()[1]
-    assert (process.returncode, were_on, rigol.output.on) == (143, [True], False)
+    assert (process.returncode, were_on, rigol.output.on) == (128 + number, [True], False)
     assert "Traceback" not in errors
 
 

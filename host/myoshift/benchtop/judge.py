@@ -8,6 +8,9 @@ from typing import Literal
 import numpy as np
 
 from myoshift.benchtop import tones
+from myoshift.benchtop.background import Background
+from myoshift.benchtop.causes import explain
+from myoshift.benchtop.hearing import CLIPPED_PCT, hear
 from myoshift.benchtop.limits import Limit
 from myoshift.benchtop.result import BenchResult, Check, EmgReading, Tone
 from myoshift.benchtop.steps import (
@@ -20,23 +23,12 @@ from myoshift.benchtop.steps import (
 from myoshift.benchtop.stream import Capture
 from myoshift.core.arrays import Floats
 
-_CLIPPED_PCT = 3
 _OVERDRIVEN_PCT = 20
 _CORNER_DB = -3.01
-
-# The name of a fault, and what to do about it.
-_FAULTS = {
-    "gain": ("wrong gain", "Check the attenuator, --attenuation and the gain resistors."),
-    "rate_error_pct": ("clock error", "Every frequency is off by as much: check the clock."),
-    "low_corner_hz": ("high-pass too high", "MNF and MDF will read high."),
-    "high_corner_hz": ("low-pass too low", "MNF and MDF will read low. Is this an ECG module?"),
-    "alias_db": ("aliasing", "The anti-alias filter is missing or too weak."),
-    "clipping_mv": ("clipping", "Lower the gain, or centre the bias."),
-    "hum_uv": ("mains hum", "Check the reference lead, and shorten and twist the leads."),
-    "noise_uv": ("noise", "Check the supply and the ground."),
-    "missing_samples": ("lost samples", "Check the USB cable, and run 'myoshift check'."),
-}
-_WRONG_READING = ("wrong reading", "")
+# A tone that is heard this near to its setting is taken to be exact.
+_SAME_TONE_HZ = 0.1
+_FAINTEST_COUNTS = 0.1
+_DROWNED = "hum and noise drown the test signal; lessen them, or raise --input-range"
 
 
 def is_overdriven(capture: Capture, silence: Capture) -> bool:
@@ -59,6 +51,7 @@ class Judge:
         self._mv_per_count = mv_per_count
         self._checks: dict[str, Check] = {}
         self._rate_hz = math.nan
+        self._generator = ""
 
     def judge(self, captures: Sequence[Capture], board: str, generator: str) -> BenchResult:
         """The verdict on the captures of `plan_steps`, or of as many as could safely be played."""
@@ -66,6 +59,7 @@ class Judge:
         def of(kind: str) -> list[Capture]:
             return [capture for capture in captures if capture.step.kind == kind]
 
+        self._generator = generator
         levels = of("level")
         if levels and is_overdriven(levels[0], captures[0]):
             reason = (
@@ -82,36 +76,72 @@ class Judge:
             )
             return BenchResult(board, generator, self._only("gain", reason))
 
-        self._rate_hz = REFERENCE_HZ / cycles
-        rates = f"it samples at {self._rate_hz:.1f} Hz and says {reference.rate_hz:.1f}"
-        self._check("rate_error_pct", 100 * (self._rate_hz / reference.rate_hz - 1), detail=rates)
+        silence = captures[0]
+        self._clock(REFERENCE_HZ / cycles, of("sweep"), silence)
         self._check("missing_samples", sum(int(np.isnan(item.counts).sum()) for item in captures))
+        background = Background(silence, self._rate_hz)
         sweep = sorted([reference, *of("sweep")], key=lambda item: item.step.frequency_hz)
-        response = [self._tone(capture) for capture in sweep]
-        gain = self._response(response, self._tone(of("alias")[0]))
-        level_tones = [self._tone(capture) for capture in levels]
-        self._clipping(level_tones, levels[-1], captures[0], gain)
-        spectrum = self._silence(captures[0], gain)
-        emg = self._emg(of("emg"))
+        response = [self._tone(capture, silence, background) for capture in sweep]
+        gain = self._response(response)
+        self._alias(of("alias")[0], silence, gain)
+        level_tones = [self._tone(capture, silence, background) for capture in levels]
+        self._clipping(level_tones, levels[-1], silence, gain)
+        spectrum = self._silence(silence, gain)
+        # Readings come last, as their failures are explained by the figures above.
+        self._tone_errors(response, background)
+        emg = self._emg(of("emg"), background)
         checks = self._all("this generator cannot play EMG-shaped noise")
         return BenchResult(
             board, generator, checks, self._rate_hz, response, level_tones, emg, spectrum
         )
 
-    def _tone(self, capture: Capture) -> Tone:
+    def _clock(self, rate_hz: float, sweep: list[Capture], silence: Capture) -> None:
+        """Tones that disagree among themselves show how far the generator can be trusted."""
+        stated_hz = silence.rate_hz
+        error_pct = 100 * (rate_hz / stated_hz - 1)
+        rates = f"it samples at {rate_hz:.1f} Hz and says {stated_hz:.1f}"
+        self._check("rate_error_pct", error_pct, detail=rates)
+        self._rate_hz = rate_hz
+        # The lowest tones have too few cycles to be timed this finely.
+        offsets_pct = [
+            100 * abs(heard.hz / item.step.frequency_hz - 1)
+            for item in sweep
+            if item.step.frequency_hz > REFERENCE_HZ
+            and (heard := hear(item, silence, rate_hz))
+            and heard.as_asked
+        ]
+        dial_pct = max(offsets_pct, default=0)
+        check = self._checks["rate_error_pct"]
+        if self._generator == "manual" and not check.passed and abs(error_pct) < 1.5 * dial_pct:
+            note = f"the generator's tones are up to {dial_pct:.1f} % off, too far to time a clock"
+            self._checks[check.name] = Check(check.name, check.limit, None, None, note)
+            self._rate_hz = stated_hz
+
+    def _tone(self, capture: Capture, silence: Capture, background: Background) -> Tone:
         hz, peak_mv = capture.step.frequency_hz, capture.step.level * self._range_mv
-        cycles = tones.refine(capture.counts, hz / self._rate_hz)
+        heard = hear(capture, silence, self._rate_hz)
+        if heard and heard.as_asked:
+            cycles = heard.cycles
+            if abs(heard.hz - hz) > _SAME_TONE_HZ:
+                hz = heard.hz
+        else:
+            cycles = tones.refine(capture.counts, hz / self._rate_hz)
+        peak_counts = max(tones.amplitude(capture.counts, cycles), 1e-6)
+        power = peak_counts**2 / 2
+        is_clear = not background.drowns(power)
         return Tone(
             hz,
             peak_mv,
-            max(tones.amplitude(capture.counts, cycles), 1e-6) * self._mv_per_count / peak_mv,
+            peak_counts * self._mv_per_count / peak_mv,
             # Higher tones' harmonics are filtered out or fold back, and would mislead.
-            tones.distortion_pct(capture.counts, cycles) if hz == REFERENCE_HZ else math.nan,
-            _mean(capture.mnf_hz) - hz,
-            _mean(capture.mdf_hz) - hz,
+            tones.distortion_pct(capture.counts, cycles)
+            if capture.step.kind == "level"
+            else math.nan,
+            background.tone_error_hz(_mean(capture.mnf_hz), hz, power) if is_clear else math.nan,
+            _mean(capture.mdf_hz) - hz if is_clear else math.nan,
         )
 
-    def _response(self, response: list[Tone], alias: Tone) -> float:
+    def _response(self, response: list[Tone]) -> float:
         gains = np.array([tone.gain for tone in response])
         hz = np.array([tone.frequency_hz for tone in response], dtype=np.float64)
         top = int(gains.argmax())
@@ -119,11 +149,28 @@ class Judge:
         self._check("gain", gains[top])
         self._corner("low_corner_hz", hz[top::-1], level_db[top::-1], "below")
         self._corner("high_corner_hz", hz[top:], level_db[top:], "above")
-        self._check("alias_db", 20 * math.log10(gains[top] / alias.gain))
-        judged = [t for t in response if JUDGED_TONES_HZ[0] < t.frequency_hz < JUDGED_TONES_HZ[1]]
+        return float(gains[top])
+
+    def _alias(self, capture: Capture, silence: Capture, gain: float) -> None:
+        """Where no tone stands out, it is at most as strong as the strongest thing there is."""
+        heard = hear(capture, silence, self._rate_hz)
+        peak_counts = heard.peak_counts if heard else tones.strongest_amplitude(capture.counts)
+        unfiltered_counts = gain * capture.step.level * self._range_mv / self._mv_per_count
+        loss_db = 20 * math.log10(unfiltered_counts / max(peak_counts, _FAINTEST_COUNTS))
+        self._check("alias_db", loss_db, beyond=None if heard else "above")
+
+    def _tone_errors(self, response: list[Tone], background: Background) -> None:
+        judged = [
+            tone
+            for tone in response
+            if JUDGED_TONES_HZ[0] < tone.frequency_hz < JUDGED_TONES_HZ[1]
+            and not background.drowns((tone.gain * tone.peak_mv / self._mv_per_count) ** 2 / 2)
+        ]
+        if not judged:
+            self._omit(_DROWNED, "tone_mnf_error_hz", "tone_mdf_error_hz")
+            return
         self._check("tone_mnf_error_hz", _worst([tone.mnf_error_hz for tone in judged]))
         self._check("tone_mdf_error_hz", _worst([tone.mdf_error_hz for tone in judged]))
-        return float(gains[top])
 
     def _corner(
         self, name: str, hz: Floats, level_db: Floats, side: Literal["above", "below"]
@@ -138,7 +185,7 @@ class Judge:
 
     def _clipping(self, levels: list[Tone], top: Capture, silence: Capture, gain: float) -> None:
         # Clipping grows with the level. What fades with it is noise, or the ADC's uneven steps.
-        clean = [tone for tone in levels if tone.distortion_pct <= _CLIPPED_PCT]
+        clean = [tone for tone in levels if tone.distortion_pct <= CLIPPED_PCT]
         if levels[-1] in clean:
             self._check("clipping_mv", self._range_mv, beyond="above")
             return
@@ -156,19 +203,26 @@ class Judge:
         self._check("noise_uv", noise_uv)
         return hz, np.sqrt(density)
 
-    def _emg(self, captures: list[Capture]) -> list[EmgReading]:
+    def _emg(self, captures: list[Capture], background: Background) -> list[EmgReading]:
         readings = [
             EmgReading(
                 *emg_truth_hz(item.step.frequency_hz), _mean(item.mnf_hz), _mean(item.mdf_hz)
             )
             for item in captures
         ]
-        if readings:
-            mnf_errors = [100 * (item.mnf_hz / item.true_mnf_hz - 1) for item in readings]
-            mdf_errors = [100 * (item.mdf_hz / item.true_mdf_hz - 1) for item in readings]
+        net = [
+            replace(reading, mnf_hz=reading.mnf_hz - shift[0], mdf_hz=reading.mdf_hz - shift[1])
+            for reading, capture in zip(readings, captures, strict=True)
+            if (shift := background.emg_shifts_hz(capture))
+        ]
+        if len(net) < len(readings):
+            self._omit(_DROWNED, "emg_mnf_error_pct", "emg_mdf_error_pct", "emg_fall_error_pct")
+        elif net:
+            mnf_errors = [100 * (item.mnf_hz / item.true_mnf_hz - 1) for item in net]
+            mdf_errors = [100 * (item.mdf_hz / item.true_mdf_hz - 1) for item in net]
             self._check("emg_mnf_error_pct", _worst(mnf_errors))
             self._check("emg_mdf_error_pct", _worst(mdf_errors))
-            fresh, tired = readings
+            fresh, tired = net
             true_pct = 100 * (1 - tired.true_mdf_hz / fresh.true_mdf_hz)
             seen_pct = 100 * (1 - tired.mdf_hz / fresh.mdf_hz)
             falls = f"a fall of {true_pct:.1f} % reads as {seen_pct:.1f} %"
@@ -184,9 +238,9 @@ class Judge:
         detail: str = "",
     ) -> None:
         limit = self._limits[name]
-        fault, advice = _FAULTS.get(name, _WRONG_READING)
+        fault, advice = explain(name, self._checks, self._generator)
         if math.isnan(value):
-            note = f"{fault}: The board gave no value for '{limit.label}'. {advice}".strip()
+            note = f"{fault}: The board gave no value for '{limit.label}'. {advice}"
             self._checks[name] = Check(name, limit, None, False, note)
             return
         check = Check(name, limit, float(value), limit.allows(value), beyond=beyond)
@@ -204,9 +258,13 @@ class Judge:
             found = f"{check.reading} ({detail})" if detail else check.reading
             check = replace(
                 check,
-                note=f"{fault}: {limit.label} is {found}, but should be {limit}. {advice}".strip(),
+                note=f"{fault}: {limit.label} is {found}, but should be {limit}. {advice}",
             )
         self._checks[name] = check
+
+    def _omit(self, reason: str, *names: str) -> None:
+        for name in names:
+            self._checks[name] = Check(name, self._limits[name], None, None, reason)
 
     def _all(self, why_not_measured: str) -> list[Check]:
         return [

@@ -37,7 +37,11 @@ class Check:
 
 @dataclass(frozen=True)
 class Tone:
-    """How the device read one sine. Errors are NaN where the board gave no value."""
+    """How the device read one sine, at the frequency that it was heard at.
+
+    Errors leave out what hum and noise explain. They are NaN where those drown the tone, or the
+    board gave no value.
+    """
 
     frequency_hz: float
     peak_mv: float

@@ -8,16 +8,17 @@ from dataclasses import replace
 from numbers import Real
 
 from myoshift.benchtop.generators.generator import Generator
-from myoshift.benchtop.generators.manual import open_manual
+from myoshift.benchtop.generators.manual import ManualGenerator, open_manual
 from myoshift.benchtop.generators.scpi import open_scpi
 from myoshift.benchtop.generators.wav import capture_wav
+from myoshift.benchtop.hearing import Listener
 from myoshift.benchtop.judge import Judge, is_overdriven
 from myoshift.benchtop.limits import Override, resolve_limits
 from myoshift.benchtop.result import BenchResult
 from myoshift.benchtop.simulation.analog import FAULTS, AnalogPath
 from myoshift.benchtop.simulation.instruments import INSTRUMENTS, Instrument
 from myoshift.benchtop.simulation.server import serve
-from myoshift.benchtop.steps import SETTLE_S, plan_steps
+from myoshift.benchtop.steps import SETTLE_S, Step, plan_steps
 from myoshift.benchtop.stream import HOP, Capture, Stream
 from myoshift.core.errors import MyoshiftError
 from myoshift.device.connection import connect, is_simulated
@@ -45,7 +46,7 @@ def bench(
     no_person_connected: bool = False,
     channel: int = 1,
     attenuation: float = 1000,
-    input_range_mv: float | None = None,
+    input_range: float | None = None,
     limits: Mapping[str, Override] | None = None,
     fault: str | None = None,
     baud: int = BAUD,
@@ -60,8 +61,8 @@ def bench(
             is not touched without it.
         channel: The board's input that the device is wired to, from 1.
         attenuation: The ratio of the divider between generator and electrode leads.
-        input_range_mv: The greatest peak to put on the leads: 3 unless given. For "wav" it is
-            what the file's full scale gives there.
+        input_range: The greatest peak to put on the leads, in mV: 3 unless given. For "wav" it
+            is what the file's full scale gives there.
         limits: New limits by name, each a number or a (least, most) pair.
         fault: A fault to plant in the simulated device.
         baud: The speed of a serial port that is no USB device.
@@ -70,7 +71,7 @@ def bench(
     simulated = is_simulation(generator)
     port = "virtual" if simulated and port is None else port
     _check_wiring(port, generator, channel, fault)
-    range_mv = _check_levels(generator, attenuation, input_range_mv)
+    range_mv = _check_levels(generator, attenuation, input_range)
     chosen_limits = resolve_limits(limits)
     if not simulated and no_person_connected is not True:
         raise MyoshiftError(
@@ -131,18 +132,32 @@ def _play(
     feed: Callable[[int], None],
 ) -> list[Capture]:
     """``feed`` lets that many samples pass on a simulated board."""
-    captures = []
-    steps = plan_steps(with_emg=source.plays_emg)
-    for number, step in enumerate(steps, 1):
-        progress(f"{number}/{len(steps)}: {step}")
-        source.play(step, step.level * full_volts)
+
+    def listen(step: Step) -> Capture:
         stream = Stream(link, channel)
         first, length = round(SETTLE_S * RATE_HZ), round(step.seconds * RATE_HZ)
         feed(first + length + HOP)
-        captures.append(stream.capture(step, first, length))
-        if number == 2 and is_overdriven(captures[1], captures[0]):
+        return stream.capture(step, first, length)
+
+    listener = Listener()
+    steps = plan_steps(with_emg=source.plays_emg)
+    for number, step in enumerate(steps, 1):
+        progress(f"{number}/{len(steps)}: {step}")
+        volts = step.level * full_volts
+        source.play(step, volts)
+        capture = listen(step)
+        if isinstance(source, ManualGenerator):
+            while (doubt := listener.doubt(capture)) and not source.insists(step, volts, doubt):
+                capture = listen(step)
+        elif wrong := listener.wrong_tone(capture):
+            raise MyoshiftError(
+                f"the board {wrong}: check that the generator's output 1, and nothing else, "
+                "is wired to the attenuator"
+            )
+        listener.accept(capture)
+        if number == 2 and is_overdriven(capture, listener.captures[0]):
             break
-    return captures
+    return listener.captures
 
 
 def _check_wiring(port: str | None, generator: str, channel: int, fault: str | None) -> None:
@@ -156,7 +171,8 @@ def _check_wiring(port: str | None, generator: str, channel: int, fault: str | N
         raise MyoshiftError("a simulated generator cannot reach a real board: use --port virtual")
     if is_simulated(port) and not is_simulation(generator):
         raise MyoshiftError(
-            "a real generator cannot reach a simulated board: use --generator simulated"
+            f"--generator {generator} cannot reach a simulated board: connect a real board, "
+            "or use --generator simulated"
         )
     if fault is not None and not is_simulation(generator):
         raise MyoshiftError("a fault can be planted only with --generator simulated")

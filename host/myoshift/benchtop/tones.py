@@ -47,7 +47,21 @@ def distortion_pct(samples: Floats, cycles: float) -> float:
     return float(100 * np.linalg.norm(peaks[1:]) / max(peaks[0], 1e-12))
 
 
-def find_new_tone(samples: Floats, silence: Floats) -> float | None:
+def strongest_amplitude(samples: Floats) -> float:
+    """The peak of the strongest sine at any frequency, be it a tone, hum or noise."""
+    taper = signal.get_window("hann", len(samples))
+    spectrum = abs(fft.rfft(_filled(samples) * taper, _PADDING * len(samples)))
+    return float(2 * spectrum.max() / taper[np.isfinite(samples)].sum())
+
+
+def is_mains(hz: float) -> bool:
+    """Whether a frequency is a harmonic of either mains."""
+    return any(abs(hz - each * round(hz / each)) <= _MAINS_WIDTH_HZ for each in _MAINS_HZ)
+
+
+def find_new_tone(
+    samples: Floats, silence: Floats, lowest_cycles: float = _LOWEST_TONE_CYCLES
+) -> float | None:
     """The strongest tone that silence lacks, and that stands clear of noise."""
     length = _PADDING * len(samples)
     taper = signal.get_window("hann", len(samples))
@@ -55,7 +69,7 @@ def find_new_tone(samples: Floats, silence: Floats) -> float | None:
         abs(fft.rfft(_filled(stretch) * taper, length))
         for stretch in (samples, silence[: len(samples)])
     )
-    excess = (now - 3 * before) * (fft.rfftfreq(length) > _LOWEST_TONE_CYCLES)
+    excess = (now - 3 * before) * (fft.rfftfreq(length) > lowest_cycles)
     peak = int(excess.argmax())
     # Noise below a tenth of a count is rounding: a stuck ADC must not look like a clean tone.
     floor = max(float(np.median(now)), 0.1 * float(np.linalg.norm(taper)))

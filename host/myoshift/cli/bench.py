@@ -44,7 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--input-range",
-        dest="input_range_mv",
         type=options.positive,
         metavar="MV",
         help="the greatest peak at the leads, in mV (default: 3; with wav, 1.4)",
@@ -92,9 +91,7 @@ def run(args: argparse.Namespace) -> int:
             no_person_connected=confirmed,
             limits=dict(args.limit),
             progress=progress,
-            **options.given(
-                args, *options.PORT, "channel", "attenuation", "input_range_mv", "fault"
-            ),
+            **options.given(args, *options.PORT, "channel", "attenuation", "input_range", "fault"),
         )
     if args.json:
         print_json(result.to_json())

@@ -26,13 +26,21 @@ class ManualGenerator:
 
     def play(self, step: Step, peak_to_peak_volts: float) -> None:
         """See `Generator.play`."""
-        if step.kind == "silence":
-            setting = "Set the load to high impedance and the offset to 0 V, turn the output off"
-        else:
-            setting = (
-                f"Set a sine of {step.frequency_hz:g} Hz, {peak_to_peak_volts:.3g} Vpp, output on"
-            )
-        ask(f"{setting}, then press Enter.")
+        ask(f"{_setting(step, peak_to_peak_volts)}, then press Enter.")
+
+    def insists(self, step: Step, peak_to_peak_volts: float, doubt: str) -> bool:
+        """Repeat the prompt. Return whether the person says that the setting was right already."""
+        print(f"The board {doubt}.", file=sys.stderr)
+        if step.kind == "alias" and doubt.startswith("heard nothing"):
+            print("A good filter does stop this tone.", file=sys.stderr)
+        setting = _setting(step, peak_to_peak_volts)
+        return ask(f"{setting}, then press Enter; or type ok if it was so.").lower() == "ok"
+
+
+def _setting(step: Step, peak_to_peak_volts: float) -> str:
+    if step.kind == "silence":
+        return "Set the load to high impedance and the offset to 0 V, turn the output off"
+    return f"Set a sine of {step.frequency_hz:g} Hz, {peak_to_peak_volts:.3g} Vpp, output on"
 
 
 @contextmanager

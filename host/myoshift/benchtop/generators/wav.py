@@ -7,6 +7,7 @@ from scipy import signal
 from scipy.io import wavfile
 
 from myoshift.benchtop import tones
+from myoshift.benchtop.hearing import Listener, hear
 from myoshift.benchtop.steps import (
     EMG_POINTS,
     EMG_RATE_HZ,
@@ -26,6 +27,10 @@ _AUDIO_HZ = 48_000
 _RAMP_S = 0.02
 # The opening tone marks time zero, and shows how fast the board's clock runs.
 _OPENING = Step("level", REFERENCE_HZ, 0.5, seconds=2)
+# A filter may silence any other tone. This one shows that the file played evenly to its end.
+_CLOSING = Step("level", REFERENCE_HZ, _OPENING.level)
+_VOLUME_TOLERANCE = 0.05
+_AGAIN = "run again, and let the file play to its end untouched"
 _LEAD_IN = Step("silence", seconds=0)
 _TAIL_S = 0.25
 _WAIT_S = 60
@@ -50,7 +55,7 @@ def _sound(step: Step) -> Floats:
 
 def write_bench_wav(path: PathLike, *, force: bool = False) -> None:
     """Write the sound file that ``bench(generator="wav")`` listens for."""
-    steps = [_LEAD_IN, _OPENING, *plan_steps(with_emg=True), _LEAD_IN]
+    steps = [_LEAD_IN, _OPENING, *plan_steps(with_emg=True), _CLOSING, _LEAD_IN]
     sound = np.concatenate([_sound(step) for step in steps])
     with atomic_output(path, force=force) as scratch:
         wavfile.write(scratch, _AUDIO_HZ, np.round(32767 * sound).astype(np.int16))
@@ -71,12 +76,29 @@ def capture_wav(stream: Stream, progress: Callable[[str], None]) -> list[Capture
             "silence other sounds, and play the file from its start"
         )
     rate_hz = REFERENCE_HZ / cycles
-    captures, start_s = [], _slot_s(_OPENING)
-    for step in plan_steps(with_emg=True):
+    listener, start_s = Listener(), _slot_s(_OPENING)
+    for step in [*plan_steps(with_emg=True), _CLOSING]:
         progress(str(step))
         first = onset + round((start_s + SETTLE_S) * rate_hz)
-        captures.append(stream.capture(step, first, round(step.seconds * rate_hz)))
+        capture = stream.capture(step, first, round(step.seconds * rate_hz))
+        if wrong := listener.wrong_tone(capture):
+            raise MyoshiftError(f"playback paused or skipped (the board {wrong}): {_AGAIN}")
+        listener.accept(capture)
         start_s += _slot_s(step)
+    *captures, last = listener.captures
+    closing = hear(last, captures[0], rate_hz)
+    if closing is None or not closing.as_asked:
+        raise MyoshiftError(
+            f"playback stopped, or a lead came off (the closing tone never came): {_AGAIN}"
+        )
+    if (
+        abs((ratio := closing.peak_counts / tones.amplitude(opening, cycles)) - 1)
+        > _VOLUME_TOLERANCE
+    ):
+        raise MyoshiftError(
+            "playback stopped, paused or changed its volume (the closing tone is "
+            f"{ratio:.2f} times the opening one): {_AGAIN}"
+        )
     return captures
 
 
