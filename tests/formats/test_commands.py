@@ -29,7 +29,7 @@ def make_session(path, *, has_samples=True):
             session.add_samples(1536, counts[:, np.newaxis])
         session.add_window(0, 1024, [WINDOW])
         session.add_marker(512, "start \x1b[2J")
-        session.set_detail("notes", "left arm")
+        session.set_detail("notes", ["left arm"])
     return path
 
 
@@ -53,8 +53,57 @@ def test_info_lists_every_channel(cli, tone):
 
 def test_info_shows_a_sessions_details_gaps_and_markers(cli, tmp_path):
     shown = cli("info", make_session(tmp_path / "s.myo")).out
-    for text in ("0.5 s missing: the link was lost", "start ?[2J", "window 384", "left arm"):
+    for text in ("0.5 s missing: the link was lost", "start ?[2J", "384 samples", "left arm"):
         assert text in shown
+
+
+def make_log(path, *alerts):
+    """A window a second for 100 s, centred on the half seconds. A range of alerts a channel."""
+    settings = {"uart": None, "kernel": "integer", "hop": 1024, "window": 1024, "extras": False}
+    settings |= {"band": [20, 500], "alert_pct": 10}
+    board = {"faults": [], "heap_used_bytes": 9, **BOARD, "settings": settings}
+    names = ["biceps", "triceps"][: len(alerts)]
+    with SessionWriter(path, board=board, names=names, force=False) as session:
+        for second in range(100):
+            windows = [WINDOW | {"alert": int(second in each)} for each in alerts]
+            session.add_window(1024 * second, 1024, windows)
+        session.set_detail("log", {"name": "1.log", "full": True, "damaged_bytes": 0})
+    return path
+
+
+@pytest.mark.parametrize(
+    ("seconds", "sentence"),
+    [
+        ([], "The board never alerted."),
+        ([30, 31, 32], "The board alerted at 0:30, for 3 s."),
+        ([0, 98, 99], "The board alerted 2 times, at 0:00 and 1:38, for 3 s in all."),
+        (range(1, 70, 2), "alerted 35 times, first at 0:01 and last at 1:09, for 35 s in all."),
+    ],
+)
+def test_info_and_analyze_say_when_the_board_alerted(cli, tmp_path, seconds, sentence):
+    log = make_log(tmp_path / "log.myo", seconds)
+    for words in (["info", log], ["analyze", log]):
+        assert sentence in " ".join(cli(*words).out.split())
+
+
+def test_each_channel_lists_its_own_alerts(cli, tone, tmp_path):
+    log = make_log(tmp_path / "log.myo", [], [30, 31, 32])
+    channels = json.loads(cli("info", log, "--json").out)["channels"]
+    assert [each["alerts"] for each in channels] == [[], [{"start_s": 30.5, "end_s": 32.5}]]
+    assert "alert" not in cli("info", tone).out + cli("analyze", tone).out
+
+
+def test_info_leaves_a_sessions_internals_to_json(cli, tmp_path):
+    log = make_log(tmp_path / "log.myo", [])
+    lines = cli("info", log).out.split("Session")[1].splitlines()[1:]
+    assert [" ".join(line.split()) for line in lines] == [
+        "Board test",
+        "Windows 1024 samples, 1024 apart",
+        "Spectrum 20 to 500 Hz, integer kernel",
+        "Monitor alerts once MNF has fallen by 10 %",
+        "Log 1.log, ended by a full flash",
+    ]
+    assert json.loads(cli("info", log, "--json").out)["details"]["board"]["heap_used_bytes"] == 9
 
 
 def test_fs_cannot_change_a_sessions_rate(cli, tmp_path):

@@ -43,4 +43,5 @@ def _describe(channel: Channel, number: int, reasons: dict[float, str]) -> dict[
             for start_s, end_s in spans_s
         ],
         "board_windows": None if board is None else len(board["time_s"]),
+        "alerts": [{"start_s": start_s, "end_s": end_s} for start_s, end_s in channel.alerts],
     }

@@ -6,6 +6,7 @@ from typing import Any
 from rich.table import Table
 
 from myoshift.views.console import plain, results
+from myoshift.views.figures.wording import alert_sentence, clock
 
 _MOST_LISTED = 12
 _LONGEST_NOTE = 200
@@ -23,9 +24,10 @@ def print_summary(summary: Mapping[str, Any]) -> None:
     )
     console.print(_channel_table(summary["channels"]))
     for title, rows in (
+        ("Alerts", _alert_rows(summary)),
         ("Gaps", _gap_rows(summary["channels"])),
         ("Markers", [_marker_row(marker) for marker in summary["markers"]]),
-        ("Details", [_detail_row(*item) for item in summary["details"].items() if item[1]]),
+        ("Session (--json has every setting)", _session_rows(summary["details"])),
     ):
         if rows:
             console.print(f"\n{title}", style="bold")
@@ -71,17 +73,51 @@ def _marker_row(marker: Mapping[str, Any]) -> tuple[str, str]:
     return f"{marker['time_s']:.3f} s", marker["text"][:_LONGEST_NOTE] + length
 
 
-def _detail_row(key: str, value: Any) -> tuple[str, str]:
-    if key != "battery":
-        return key, _flatten(value)
-    ends = (value[0], value[-1]) if len(value) > 1 else value
-    return key, ", ".join(f"{e['battery_mv'] / 1000:.2f} V at {e['time_s']:.0f} s" for e in ends)
+def _alert_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    hop = summary["details"].get("settings", {}).get("hop", 0)
+    rows = []
+    for channel in summary["channels"]:
+        if channel["board_windows"] is not None:
+            spans_s = [(each["start_s"], each["end_s"]) for each in channel["alerts"]]
+            rows.append((channel["name"], alert_sentence(spans_s, hop / channel["fs"])))
+    return rows
 
 
-def _flatten(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} {_flatten(item)}" for key, item in value.items())
-    return " ".join(map(_flatten, value)) if isinstance(value, list) else str(value)
+def _session_rows(details: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """What a person asks of a session, in a fixed order. The rest is for --json."""
+    board, settings = details.get("board", {}), details.get("settings", {})
+    battery = details.get("battery", [])
+    ends = [battery[0], battery[-1]] if len(battery) > 1 else battery
+    lines = {
+        "Recorded": [details.get("started_at", "")[:16].replace("T", " ")],
+        "Signal": [details.get("signal", "")],
+        "Board": _phrases(board, board="{}", firmware="firmware {}"),
+        "Windows": _phrases(settings, window="{} samples", hop="{} apart", taper="{} taper"),
+        "Spectrum": _phrases(
+            settings, band="{0[0]} to {0[1]} Hz", mains="hum removal {}", kernel="{} kernel"
+        ),
+        "Monitor": _phrases(settings, alert_pct="alerts once MNF has fallen by {} %"),
+        "Log": _phrases(
+            details.get("log", {}),
+            name="{}",
+            full="ended by a full flash",
+            damaged_bytes="{:,} damaged bytes",
+        ),
+        "Link": _phrases(
+            details.get("link", {}),
+            missing_samples="{:,} samples lost",
+            missing_windows="{:,} windows lost",
+            late_samples="{:,} samples late",
+        ),
+        "Battery": [f"{e['battery_mv'] / 1000:.2f} V at {clock(e['time_s'])}" for e in ends],
+    }
+    rows = [(title, ", ".join(parts)) for title, parts in lines.items() if any(parts)]
+    rows += [("Fault", str(fault)) for fault in board.get("faults", ())]
+    return rows + [("Note", note[:_LONGEST_NOTE]) for note in details.get("notes", ())]
+
+
+def _phrases(values: Mapping[str, Any], **forms: str) -> list[str]:
+    return [form.format(values[key]) for key, form in forms.items() if values.get(key)]
 
 
 def _pairs(rows: Sequence[tuple[str, str]]) -> Table:

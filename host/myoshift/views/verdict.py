@@ -13,6 +13,7 @@ from rich.text import Text
 
 from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis, Trend
 from myoshift.views.console import plain, results
+from myoshift.views.figures.wording import board_alerts
 
 _STYLES = {"fatigue": "bold red", "no-fatigue": "bold green", "inconclusive": "bold yellow"}
 _ROW_NAMES = {"auto": "contraction", "epochs": "epoch", "markers": "marked span"}
@@ -74,6 +75,9 @@ def _print_channel(console: Console, channel: ChannelAnalysis, contractions: boo
     show(channel.reason)
     if channel.pattern != "unclear":
         show(channel.pattern_reason)
+    if alerts := board_alerts(channel.channel):
+        show(alerts)
+    if channel.pattern != "unclear":
         show(_trends(channel), above=1)
     if channel.contractions:
         show(Text(_basis(channel), "dim"), above=int(channel.pattern != "unclear"))

@@ -79,6 +79,7 @@ def test_a_session_shows_every_figure_and_says_that_it_is_synthetic(session_repo
     assert titles(page) == [
         "Signal",
         "Frequency and amplitude over time",
+        "The board’s monitor",
         "Spectrogram",
         "Early and late spectra",
         "Amplitude against frequency",
@@ -151,10 +152,34 @@ def test_a_boards_log_has_trends_and_no_spectra(session, show):
     assert titles(page) == [
         "Amplitude",
         "Frequency and amplitude over time",
+        "The board’s monitor",
         "Amplitude against frequency",
     ]
     assert "no samples" in page.inner_text(".agreement")
     assert "The board measured each window itself" in page.inner_text(".methods")
+
+
+def test_the_boards_alert_is_told_and_drawn(session, show):
+    (channel,) = session.channels
+    time_s, fall_pct = channel.board_windows["time_s"], channel.board_windows["fall_pct"]
+    windows = channel.board_windows | {"alert": (time_s >= 20) & (time_s < 24)}
+    details = {**session.details, "settings": session.details["settings"] | {"alert_pct": 13}}
+    analysis = analyze(
+        replace(session, channels=(replace(channel, board_windows=windows),), details=details)
+    )
+    sentence = "The board alerted at 0:20, for 4 s."
+    assert show(analysis).inner_text(".outcome + .alerts") == sentence
+    assert sentence in show([analysis, analysis]).inner_text(".summary")
+
+    drawn = myoshift.figures(analysis)
+    lanes, (monitor,) = drawn["biceps_signal"].axes[1], drawn["biceps_monitor"].axes
+    assert lanes.get_yticklabels()[-1].get_text() == "alert"
+    for axes in (lanes, monitor):
+        (bar,) = axes.collections[-1].get_paths()
+        assert bar.get_extents().intervalx == pytest.approx((20, 24), abs=0.1)
+    fall, threshold = (list(line.get_ydata()) for line in monitor.lines)
+    assert (fall, threshold) == (list(fall_pct[np.isfinite(fall_pct)]), [13, 13])
+    assert "biceps_monitor" not in myoshift.figures(analyze(session, end=5))
 
 
 def test_files_are_compared_in_the_order_given(show):

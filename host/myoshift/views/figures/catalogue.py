@@ -12,7 +12,7 @@ from myoshift.analysis.force.result import ForceResult
 from myoshift.benchtop.result import BenchResult
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike, atomic_output, check_output
-from myoshift.core.recording import Marker, Recording
+from myoshift.core.recording import Recording
 from myoshift.validation.session import Validation
 from myoshift.views.figures import bench, comparison, force, spectral, timeline
 from myoshift.views.figures.spectral_summary import has_spectra, summarise_spectra
@@ -24,7 +24,15 @@ Drawn = Iterator[tuple[str, Figure]]
 
 _FORMATS = ("png", "svg")
 _OF_SEVERAL = ("changes", "courses")
-_OF_A_CHANNEL = ("overview", "signal", "trends", "spectrogram", "spectra", "amplitude_frequency")
+_OF_A_CHANNEL = (
+    "overview",
+    "signal",
+    "trends",
+    "monitor",
+    "spectrogram",
+    "spectra",
+    "amplitude_frequency",
+)
 _FILE_DPI = 200
 _LONGEST_STEM = 80
 
@@ -98,10 +106,13 @@ def as_analyses(result: Any) -> list[Analysis]:
     return analyses
 
 
-def channel_figures(result: ChannelAnalysis, markers: Sequence[Marker]) -> Drawn:
+def channel_figures(result: ChannelAnalysis, recording: Recording) -> Drawn:
     """The figures of one channel's part of a report."""
-    yield "signal", timeline.signal_figure(result, markers)
+    yield "signal", timeline.signal_figure(result, recording.markers)
     yield "trends", timeline.trends_figure(result)
+    alert_pct = recording.details.get("settings", {}).get("alert_pct")
+    if alert_pct and (monitor := timeline.monitor_figure(result, alert_pct)):
+        yield "monitor", monitor
     if has_spectra(result):
         summary = summarise_spectra(result)
         yield "spectrogram", spectral.spectrogram_figure(result, summary)
@@ -135,12 +146,14 @@ def _draw_analyses(analyses: Sequence[Analysis]) -> Drawn:
     if len(channels) > 1:
         yield "changes", comparison.changes_figure(channels)
         yield "courses", comparison.courses_figure(channels)
-    markers = [analysis.recording.markers for analysis in analyses for _ in analysis.channels]
+    recordings = [analysis.recording for analysis in analyses for _ in analysis.channels]
     stems = _stems([name for name, _ in channels])
-    for stem, (_, channel), marks in zip(stems, channels, markers, strict=True):
-        yield f"{stem}_overview", timeline.overview_figure(channel, marks)
+    for stem, (_, channel), recording in zip(stems, channels, recordings, strict=True):
+        yield f"{stem}_overview", timeline.overview_figure(channel, recording.markers)
         if len(analyses) == 1:
-            yield from ((f"{stem}_{name}", each) for name, each in channel_figures(channel, marks))
+            yield from (
+                (f"{stem}_{name}", each) for name, each in channel_figures(channel, recording)
+            )
 
 
 def _stems(names: Sequence[str]) -> list[str]:

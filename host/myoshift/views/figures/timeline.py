@@ -38,7 +38,7 @@ _LETTERS_ON_A_PHONE = 44  # along the time axis
 
 @styled()
 def signal_figure(result: ChannelAnalysis, markers: Sequence[Marker]) -> Figure:
-    """The signal, over a lane for the contractions and one for each kind of fault."""
+    """The signal, over lanes for the contractions, each kind of fault, and the board's alerts."""
     lanes = _find_lanes(result)
     figure, (signal, below) = _panels(result, _signal_panels(lanes, above_in=0.22))
     _draw_signal(signal, below, result, lanes, markers)
@@ -51,6 +51,34 @@ def trends_figure(result: ChannelAnalysis) -> Figure:
     figure, stack = _panels(result, [_TREND_PANEL, _TREND_PANEL, (0.34, 0.85)])
     for axes, name in zip(stack, _TREND_COLOURS, strict=True):
         _draw_trend(axes, result, name)
+    return figure
+
+
+@styled()
+def monitor_figure(result: ChannelAnalysis, alert_pct: float) -> Figure | None:
+    """The fall of MNF as the board followed it, against its threshold. None before a baseline."""
+    settings, board = result.settings, result.channel.board_windows
+    if not board or "fall_pct" not in board:
+        return None
+    time_s, fall_pct = board["time_s"], board["fall_pct"]
+    shown = np.isfinite(fall_pct) & (time_s >= settings.start_s) & (time_s <= settings.end_s)
+    if not shown.any():
+        return None
+    figure, (axes,) = _panels(result, [(0.15, 1.15)])
+    draw_windows(axes, time_s[shown], fall_pct[shown], style.BLUE, 0.9)
+    axes.axhline(alert_pct, color=style.VERMILION, linewidth=1, linestyle="--")
+    axes.annotate(
+        f"alert threshold, {alert_pct:g} %",
+        (0.01, alert_pct),
+        (0, 3),
+        xycoords=axes.get_yaxis_transform(),
+        textcoords="offset points",
+        fontsize=7.5,
+    )
+    _shade(axes, _alert_spans(result), "#fbe0cc")
+    low, high = min(fall_pct[shown].min(), 0), max(fall_pct[shown].max(), alert_pct)
+    axes.set(ylim=(low - 0.08 * (high - low), high + 0.2 * (high - low)), ylabel="Fall of MNF (%)")
+    axes.grid(axis="y")
     return figure
 
 
@@ -91,7 +119,18 @@ def _find_lanes(result: ChannelAnalysis) -> Lanes:
     for flag, colour in _FAULT_COLOURS.items():
         if spans := spans_of(windows["flags"] & flag != 0):
             lanes[str(flag.name).lower()] = (colour, spans)
+    if result.channel.alerts:
+        lanes["alert"] = (style.VERMILION, _alert_spans(result))
     return lanes
+
+
+def _alert_spans(result: ChannelAnalysis) -> list[tuple[float, float]]:
+    settings = result.settings
+    starts_s, ends_s = np.reshape(result.channel.alerts, (-1, 2)).T
+    half_hop_s = settings.hop / settings.fs / 2
+    return merge_spans(
+        starts_s - half_hop_s, ends_s + half_hop_s, settings.end_s - settings.start_s
+    )
 
 
 def _draw_signal(
@@ -125,15 +164,14 @@ def _shade_contractions(axes: Axes, result: ChannelAnalysis) -> None:
     shades = ("#d9ebf7",) if settings.segmentation == "auto" else ("#d9ebf7", "#eef6fb")
     for turn, shade in enumerate(shades):
         starts_s, ends_s = edges_s[turn :: len(shades)].T
-        axes.broken_barh(
-            merge_spans(starts_s, ends_s, settings.end_s - settings.start_s),
-            (0, 1),
-            transform=axes.get_xaxis_transform(),
-            color=shade,
-            linewidth=0,
-            zorder=0,
-            label=style.DENSE,
-        )
+        _shade(axes, merge_spans(starts_s, ends_s, settings.end_s - settings.start_s), shade)
+
+
+def _shade(axes: Axes, spans: Sequence[tuple[float, float]], colour: str) -> None:
+    place = axes.get_xaxis_transform()
+    axes.broken_barh(
+        spans, (0, 1), transform=place, color=colour, lw=0, zorder=0, label=style.DENSE
+    )
 
 
 def _draw_markers(axes: Axes, markers: Sequence[Marker], start_s: float, end_s: float) -> None:

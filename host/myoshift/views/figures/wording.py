@@ -5,7 +5,10 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import PurePath
 
+from myoshift.core.recording import Channel
+
 MISSING = "–"
+_MOST_LISTED = 3
 
 
 def number(value: float | None, form: str) -> str:
@@ -30,10 +33,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float, *, fine_below_s: float = 10) -> str:
     """A length of time in the units that suit it."""
     if seconds < 600:
-        return f"{seconds:.{int(seconds < 10)}f} s"
+        return f"{seconds:.{int(seconds < fine_below_s)}f} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return " ".join(f"{count} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)
 
@@ -43,6 +46,37 @@ def clock(time_s: float) -> str:
     minutes, seconds = divmod(int(time_s), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+def alert_sentence(spans_s: Sequence[tuple[float, float]], hop_s: float) -> str:
+    """Say `Channel.alerts` in words. An alert lasts until a hop after its last window."""
+    if not spans_s:
+        return "The board never alerted."
+    lengths_s = [end_s - start_s + hop_s for start_s, end_s in spans_s]
+    starts = [clock(start_s) for start_s, _ in spans_s]
+    total = duration(sum(lengths_s), fine_below_s=1)
+    if len(starts) == 1:
+        return f"The board alerted at {starts[0]}, for {total}."
+    when = (
+        f"at {listed(starts)}"
+        if len(starts) <= _MOST_LISTED
+        else f"first at {starts[0]} and last at {starts[-1]}"
+    )
+    return f"The board alerted {len(starts)} times, {when}, for {total} in all."
+
+
+def board_alerts(channel: Channel) -> str:
+    """`alert_sentence` for the whole of a channel; empty if no board watched it."""
+    if not channel.board_windows or "alert" not in channel.board_windows:
+        return ""
+    time_s = channel.board_windows["time_s"]
+    hop_s = float((time_s[1:] - time_s[:-1]).min()) if len(time_s) > 1 else 0
+    return alert_sentence(channel.alerts, hop_s)
+
+
+def listed(words: Sequence[str]) -> str:
+    """ "a", "a and b", "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -1,12 +1,11 @@
 """The report on one recording."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
 from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis
 from myoshift.core.errors import MyoshiftError
-from myoshift.core.recording import Marker, Recording
+from myoshift.core.recording import Recording
 from myoshift.validation.session import validate
 from myoshift.views.figures.catalogue import channel_figures
 from myoshift.views.figures.comparison import name_channels
@@ -30,7 +29,7 @@ def analysis_page(analysis: Analysis) -> str:
         comparison=side_by_side(channels) if len(channels) > 1 else None,
         notices=notices(analysis),
         session_notes=recording.details.get("notes", ()) if _is_session(recording) else (),
-        channels=[_channel(each, recording.markers) for each in analysis.channels],
+        channels=[_channel(each, recording) for each in analysis.channels],
         markers=tables.markers_table(recording.markers),
         gaps=_gaps(recording),
         agreement=_agreement(recording),
@@ -38,13 +37,13 @@ def analysis_page(analysis: Analysis) -> str:
     )
 
 
-def _channel(result: ChannelAnalysis, markers: Sequence[Marker]) -> dict[str, Any]:
+def _channel(result: ChannelAnalysis, recording: Recording) -> dict[str, Any]:
     return {
         "result": result,
         "span_name": SPAN_NAMES[result.settings.segmentation],
         "active": duration(result.active_s),
         "analysed": duration(result.settings.end_s - result.settings.start_s),
-        "pictures": {name: embed(figure) for name, figure in channel_figures(result, markers)},
+        "pictures": {name: embed(figure) for name, figure in channel_figures(result, recording)},
         "trends": tables.trends_table(result),
         "contractions": tables.contractions_table(result),
     }

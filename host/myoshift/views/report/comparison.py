@@ -7,7 +7,7 @@ from myoshift.analysis.fatigue.result import Analysis
 from myoshift.views.figures import comparison
 from myoshift.views.figures.comparison import Named, name_channels
 from myoshift.views.figures.timeline import overview_figure
-from myoshift.views.figures.wording import counted, file_names
+from myoshift.views.figures.wording import counted, file_names, listed
 from myoshift.views.report.methods import methods_paragraphs
 from myoshift.views.report.page import embed, render_page
 
@@ -48,9 +48,7 @@ def headline(channels: Sequence[Named]) -> str:
     for verdict, words in _VERDICT_WORDS.items():
         names = [name for name, each in channels if each.verdict == verdict]
         if len(channels) <= _MOST_NAMED and names:
-            parts.append(
-                f"{words} {' and '.join(filter(None, [', '.join(names[:-1]), names[-1]]))}"
-            )
+            parts.append(f"{words} {listed(names)}")
         elif names:
             parts.append(f"{words} {len(names)}" + f" of {len(channels)} channels" * (not parts))
     sentence = "; ".join(parts)

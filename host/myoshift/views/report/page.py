@@ -24,6 +24,7 @@ _PIXELS_PER_INCH = 100
 _DENSE_DPI = 200
 _MOST_VECTOR_POINTS = 150
 _COLOURS = 64
+_FILTERS = (wording.number, wording.amount, wording.interval, wording.counted, wording.board_alerts)
 _EMBEDDED_PNG = re.compile(rb'(?<=href="data:image/png;base64,)[^"]+')
 
 
@@ -85,7 +86,7 @@ def load_templates() -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for each in (wording.number, wording.amount, wording.interval, wording.counted):
+    for each in _FILTERS:
         environment.filters[each.__name__] = each
     return environment
 
