@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
+from myoshift.device.packets import Window
 from myoshift.device.signals import quantise, synthetic_bouts
 from tests.support.live import live_rig
 
