@@ -19,6 +19,26 @@ INKED_PIXELS = """canvas => {
   return data.filter((value, at) => at % 4 === 3 && value > 200 && data[at - 3] < 60).length;
 }"""
 
+RECORD_LABELS = """{
+  const context = CanvasRenderingContext2D.prototype, { fillText, clearRect } = context;
+  context.clearRect = function (...box) {
+    this.canvas.labels = [];
+    clearRect.apply(this, box);
+  };
+  context.fillText = function (text, x, y) {
+    const half = this.measureText(text).width / 2;
+    if (text.includes(":")) this.canvas.labels.push([x - half, x + half]);
+    fillText.call(this, text, x, y);
+  };
+}"""
+LABEL_MARGINS = """async canvas => {
+  await new Promise(requestAnimationFrame);
+  await Promise.allSettled(canvas.closest(".plot").getAnimations().map((each) => each.finished));
+  const { left } = canvas.getBoundingClientRect();
+  const seen = canvas.closest("figure").getBoundingClientRect();
+  return canvas.labels.map(([from, to]) => [left + from - seen.left, seen.right - left - to]);
+}"""
+
 
 @pytest.fixture
 def tab(page):
@@ -127,6 +147,18 @@ def test_a_lost_board_and_its_gap_are_shown(tab, tmp_path):
         expect(tab.locator("#link")).to_contain_text(f"Lost {lost:,} samples")
         expect(tab.locator("#banner")).to_be_hidden()
     expect(tab.locator("#link")).to_have_text("Disconnected")
+
+
+def test_no_time_label_is_cut_on_a_phone(tab, tmp_path):
+    tab.set_viewport_size({"width": 360, "height": 700})
+    tab.add_init_script(RECORD_LABELS)
+    with live_rig(tmp_path) as rig:
+        tab.goto(rig.url)
+        for seconds in (6, *[0.375] * 7):  # through every phase of the ticks
+            wait_for_window(tab, rig.play(hold(seconds)))
+            margins_px = tab.locator(".raw canvas").evaluate(LABEL_MARGINS)
+            assert len(margins_px) >= 2
+            assert np.min(margins_px) >= 0
 
 
 def test_without_raw_samples_the_page_says_so(tab, tmp_path):

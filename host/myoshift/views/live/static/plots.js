@@ -4,12 +4,14 @@ import { clock, setText } from "./format.js";
 
 const RAW_SPAN_S = 5.25; // of which the style sheet hides the oldest part, to glide over
 const LONGEST_GLIDE_S = 0.25;
+const GLIDE_SHARE = LONGEST_GLIDE_S / RAW_SPAN_S;
 const RAW_LIMITS = [10, 20, 50, 100, 200, 500, 1000, 1500, 2000, 4000];
 const TIME_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
 const FIRST_TREND_SPAN_S = 30;
 const LONGEST_BRIDGE_S = 5;
 const HUM_WIDTH_BINS = 2.5;
 const LABEL_LENGTH = 18;
+const DIGIT_PX = 8;
 const FONT = "system-ui, Liberation Sans, sans-serif";
 const DOTTED = [2, 3];
 const DASHED = [7, 5];
@@ -23,6 +25,16 @@ function axis(options) {
   const grid = { stroke: () => colour("line"), width: 1 };
   const stroke = () => colour("muted");
   return { stroke, font: `12px ${FONT}`, grid, ticks: { show: false }, gap: 4, ...options };
+}
+
+// Times for an axis. One is left out where it would be cut, with `hiddenShare` of each end unseen.
+function wholeClocks(plot, times, hiddenShare = 0) {
+  const [left, hidden] = [plot.bbox.left / devicePixelRatio, hiddenShare * plot.width];
+  return times.map((seconds) => {
+    const [label, x] = [clock(seconds), left + plot.valToPos(seconds, "x")];
+    const room = hidden + (DIGIT_PX * label.length) / 2;
+    return seconds < 0 || x < room || x > plot.width - room ? "" : label;
+  });
 }
 
 function line(name, width, dash = [], options = {}) {
@@ -102,7 +114,7 @@ export function rawPlot(box, scale, { fs, raw_samples: length }, markers) {
   const plot = create(box, {
     series: [line("signal", 1)],
     axes: [
-      axis({ size: 22, incrs: [1, 2], values: (_, at) => at.map((s) => (s < 0 ? "" : clock(s))) }),
+      axis({ size: 22, incrs: [1, 2], values: (plot, at) => wholeClocks(plot, at, GLIDE_SHARE) }),
       axis({ size: 0, splits: () => [-limit, 0, limit], values: (_, at) => at.map(() => "") }),
     ],
     padding: [6, 0, 0, 0],
@@ -212,7 +224,7 @@ export function trendPlot(box, markers) {
       line("mdf", 1, DASHED),
     ],
     axes: [
-      axis({ size: 22, space: 56, incrs: TIME_STEPS_S, values: (_, at) => at.map(clock) }),
+      axis({ size: 22, space: 56, incrs: TIME_STEPS_S, values: (plot, at) => wholeClocks(plot, at) }),
       axis({ size: 34, space: 26, incrs: [5, 10, 20, 50, 100, 200] }),
     ],
     padding: [8, 16, 0, 0],
