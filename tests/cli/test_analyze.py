@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 
 import numpy as np
@@ -150,6 +151,40 @@ def test_one_bad_file_does_not_stop_the_rest(cli, arm, tmp_path):
     assert list(pd.read_csv(tmp_path / "s.csv")["verdict"]) == verdicts
     assert set(pd.read_csv(tmp_path / "w.csv")["file"]) == {str(arm)}
     assert cli("analyze", *files).out.count("no-fatigue") == 2
+
+
+def test_several_files_give_each_notice_once_and_a_table_that_can_be_read(cli, arm, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    outcome = cli("analyze", arm, arm)
+    assert outcome.err.count("sample rate") == 1
+    row = next(line for line in outcome.out.splitlines() if "biceps" in line)
+    assert re.fullmatch(r"  biceps  +fatigue  +\d+  +-[\d.]+  +-[\d.]+ to -[\d.]+ *", row)
+    assert cli("analyze", arm, arm, "--end", 3).out.count("a verdict needs") == 4
+    assert "absent.csv" in cli("analyze", arm, "absent.csv").out.split("error")[1]
+
+
+def test_a_warning_goes_above_the_progress_bar(cli, arm, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    err = cli("analyze", "absent.csv", arm).err
+    before = err[: err.index("warning")]
+    assert "analysing" in before
+    assert "analysing" not in before.rpartition("\x1b[2K")[2]  # since the line was last erased
+
+
+def test_each_output_is_named_whether_it_is_saved_or_not(cli, arm, tmp_path):
+    names = {"windows": "w.csv", "summary": "s.csv", "report": "r.html", "figures": "plots"}
+    words = [f"--{flag}={tmp_path / name}" for flag, name in names.items()]
+    err = cli("analyze", arm, "--channel", 1, "--end", 1, *words).err
+    assert all(f" to {tmp_path / name}.\n" in err for name in names.values())
+    assert cli("analyze", "no.csv", "none.csv", *words, "--force").err.count("not written") == 3
+
+
+@pytest.mark.parametrize("end_s", [5.5, 7.3, 7.5, 7.8])
+def test_the_time_used_is_the_one_that_the_reason_gives(cli, arm, end_s):
+    out = cli("analyze", arm, "--channel", 1, "--end", end_s).out
+    (used,) = re.findall(r"only ([\d.]+ s) of usable", out)
+    assert f"{used} of {end_s:.1f} s used" in out
 
 
 def test_even_an_unforeseen_error_stays_with_its_file():

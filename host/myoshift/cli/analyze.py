@@ -25,6 +25,7 @@ from myoshift.formats.reading import read
 from myoshift.formats.tables import check_table_output, write_pieces, write_table
 from myoshift.spectra.catalogue import choose_features
 from myoshift.views import console
+from myoshift.views.figures.wording import board_alerts, counted, file_names, merge_notices
 from myoshift.views.verdict import print_summary, print_verdict
 
 _BAD_INPUT = 2
@@ -83,6 +84,8 @@ def run(args: argparse.Namespace) -> int:
         return analyze(recording, channel=everything, progress=progress, **settings)
 
     summary: list[dict[str, Any]] = []
+    alerts: list[str] = []  # one for each row of the summary
+    notices: list[tuple[str, tuple[str, ...]]] = []
     kept: list[Analysis] = []
     pieces: dict[str, list[Columns]] = {
         name: [] for name in tables.BY_CHANNEL if getattr(args, name)
@@ -91,24 +94,28 @@ def run(args: argparse.Namespace) -> int:
         _progress_bar(args) as progress,
         closing(analyze_files(args.files, analyze_one, progress)) as outcomes,
     ):
-        for path, outcome in outcomes:
+        for name, (path, outcome) in zip(file_names(args.files), outcomes, strict=True):
             summary += tables.summary_rows(path, outcome)
             if isinstance(outcome, MyoshiftError):
                 if not several:
                     raise outcome
                 _tell_failure(path, outcome, args.json)
+                alerts.append("")
                 continue
-            _tell_notices(outcome, f" ({path})" if several else "")
+            alerts += [board_alerts(each.channel) for each in outcome.channels]
+            notices.append((name, (*outcome.recording.notices, *outcome.notices)))
             if args.json:
                 print_json(outcome.to_json())
-            for name, collected in pieces.items():
-                for part in tables.BY_CHANNEL[name](outcome):
+            for table, collected in pieces.items():
+                for part in tables.BY_CHANNEL[table](outcome):
                     source = {"file": np.full(len(part["channel"]), path, object)}
                     collected.append(source | part if several else part)
             if args.report or args.figures or args.details or not several:
                 kept.append(outcome)
+    console.print_notices(merge_notices(notices) if several else notices[0][1])
     if not args.json:
-        _print_results(args, kept, summary)
+        rows = [row | {"alerts": words} for row, words in zip(summary, alerts, strict=True)]
+        _print_results(args, kept, rows)
     _write_outputs(args, kept, summary, pieces)
     return _BAD_INPUT if any(row["verdict"] == "error" for row in summary) else 0
 
@@ -181,11 +188,6 @@ def _tell_failure(path: str, error: MyoshiftError, as_json: bool) -> None:
         print_json({"file": path, "error": str(error), "fs": None, "channels": []})
 
 
-def _tell_notices(analysis: Analysis, suffix: str) -> None:
-    notices = (*analysis.recording.notices, *analysis.notices)
-    console.print_notices(notice + suffix for notice in notices)
-
-
 def _print_results(
     args: argparse.Namespace, analyses: list[Analysis], summary: list[dict[str, Any]]
 ) -> None:
@@ -205,19 +207,24 @@ def _write_outputs(
     summary: list[dict[str, Any]],
     pieces: dict[str, list[Columns]],
 ) -> None:
-    for name, parts in pieces.items():
-        if parts:
-            write_pieces(getattr(args, name), tables.aligned(parts), force=args.force)
     if args.summary:
         write_table(args.summary, tables.summary_table(summary), force=args.force)
-    if not analyses:
+        console.notice(f"Saved the summary to {args.summary}.")
+    failures = [(row["file"], row["reason"]) for row in summary if row["verdict"] == "error"]
+    if len(failures) == len(args.files):
+        for path in options.given(args, *pieces, "report", "figures").values():
+            console.warn(f"{path} is not written, since no file could be analysed")
         return
-    subject = analyses if len(args.files) > 1 else analyses[0]
+    for name, parts in pieces.items():
+        write_pieces(getattr(args, name), tables.aligned(parts), force=args.force)
+        console.notice(f"Saved the {name} table to {getattr(args, name)}.")
     if args.report:
-        from myoshift.views.report.write import report
+        from myoshift.views.report.write import report_files
 
-        report(subject, args.report, force=args.force)
+        report_files(analyses, failures, args.report, force=args.force)
+        console.notice(f"Saved the report to {args.report}.")
     if args.figures:
         from myoshift.views.figures.catalogue import save_figures
 
-        save_figures(subject, args.figures, args.figure_format, force=args.force)
+        paths = save_figures(analyses, args.figures, args.figure_format, force=args.force)
+        console.notice(f"Saved {counted(len(paths), 'figure')} to {args.figures}.")

@@ -44,5 +44,5 @@ def run(args: argparse.Namespace) -> int:
     print_notices(recording.notices)
     given = options.given(args, *options.HOST_SPECTRUM, "features", "subject", "task")
     print_notices(export(recording, args.output, what=args.what, force=args.force, **given))
-    notice(f"wrote {args.output}")
+    notice(f"Saved the {args.what} to {args.output}.")
     return 0

@@ -5,6 +5,7 @@ import argparse
 import myoshift
 from myoshift.cli import options
 from myoshift.cli.output import print_json
+from myoshift.views.console import notice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,4 +29,5 @@ def run(args: argparse.Namespace) -> int:
         print_validation(result)
     if args.report:
         myoshift.report(result, args.report, force=args.force)
+        notice(f"Saved the report to {args.report}.")
     return 0 if result.passed else 1

@@ -1,7 +1,9 @@
 """The two terminal streams: results on stdout, progress and warnings on stderr."""
 
 import re
+import sys
 from collections.abc import Iterable
+from functools import lru_cache
 
 from rich.console import Console
 from rich.text import Text
@@ -15,7 +17,13 @@ def results() -> Console:
 
 
 def progress() -> Console:
-    """A console on stderr."""
+    """The console on stderr. It is shared, so that a notice goes above a bar and not through it."""
+    # While a bar shows, rich puts a proxy in the stream's place.
+    return _console_for(getattr(sys.stderr, "rich_proxied_file", sys.stderr))
+
+
+@lru_cache(maxsize=1)
+def _console_for(_stream: object) -> Console:
     return Console(stderr=True, markup=False, highlight=False, emoji=False)
 
 

@@ -13,12 +13,12 @@ from rich.text import Text
 
 from myoshift.analysis.fatigue.result import Analysis, ChannelAnalysis, Trend
 from myoshift.views.console import plain, results
-from myoshift.views.figures.wording import board_alerts
+from myoshift.views.figures.wording import board_alerts, duration, time_used
 
 _STYLES = {"fatigue": "bold red", "no-fatigue": "bold green", "inconclusive": "bold yellow"}
 _ROW_NAMES = {"auto": "contraction", "epochs": "epoch", "markers": "marked span"}
 _MAX_CHANNELS_ABREAST = 3
-_MAX_NAME_WIDTH = 18
+_MAX_NAME_WIDTH = 14  # leaves the longest flag room in 80 columns
 
 
 def print_verdict(analysis: Analysis, *, contractions: bool = False) -> None:
@@ -35,35 +35,45 @@ def print_verdict(analysis: Analysis, *, contractions: bool = False) -> None:
 
 
 def print_summary(rows: Sequence[dict[str, Any]]) -> None:
-    """Print the rows of `summary_rows`. A path has a line of its own, so that it never folds."""
-    console = results()
-    name_width = min(max(len("channel"), *(len(row["channel"]) for row in rows)), _MAX_NAME_WIDTH)
+    """Print the rows of `summary_rows`, each of which may also have a sentence as "alerts".
 
-    def print_line(*cells: RenderableType, style: str = "") -> None:
-        line = Table.grid(padding=(0, 1, 0, 0))
-        for width in (1, name_width, len("inconclusive")):
+    A path has a line of its own, so that it never folds.
+    """
+    console = results()
+    headings = ("channel", "verdict", "MNF Hz", "change %", "95 % interval", "flags")
+    lines = [_summary_cells(row) for row in rows]
+    widths = [max(map(len, column)) for column in zip(headings, *lines, strict=True)]
+    widths[0] = min(widths[0], _MAX_NAME_WIDTH)
+
+    def print_line(cells: Sequence[RenderableType], style: str = "") -> None:
+        line = Table.grid(padding=(0, 2, 0, 0))
+        for width in widths[:2]:
             line.add_column(width=width, overflow="fold")
-        for width in (6, 8, 14):
+        for width in widths[2:-1]:
             line.add_column(width=width, justify="right")
         line.add_column(overflow="fold")
-        line.add_row("", *cells, style=style)
-        console.print(line)
+        line.add_row(*cells, style=style)
+        console.print(Padding(line, (0, 0, 0, 2), expand=False))
 
-    print_line("channel", "verdict", "MNF Hz", "change %", "95 % interval", "flags", style="bold")
-    for path, channels in groupby(rows, key=lambda row: row["file"]):
+    print_line(headings, "bold")
+    for path, group in groupby(zip(rows, lines, strict=True), key=lambda pair: pair[0]["file"]):
         console.print(plain(path), style="cyan", soft_wrap=True)
-        for row in channels:
-            numbers = (
-                _number(row["mnf_initial_hz"], ".0f"),
-                _number(row["mnf_change_pct"], "+.1f"),
-                _interval((row["mnf_change_low_pct"], row["mnf_change_high_pct"])),
-            )
-            print_line(
-                plain(row["channel"]),
-                Text(row["verdict"], _STYLES.get(row["verdict"], "bold magenta")),
-                *(("-",) * len(numbers) if row["pattern"] == "unclear" else numbers),
-                row["flags"],
-            )
+        for row, (name, verdict, *rest) in group:
+            print_line([name, Text(verdict, _STYLES.get(verdict, "bold magenta")), *rest])
+            reason = row["reason"] if verdict in ("inconclusive", "error") else ""
+            if note := f"{reason.removeprefix(f'{path}: ')} {row.get('alerts', '')}".strip():
+                console.print(Padding(Text(plain(note), "dim"), (0, 0, 0, 4), expand=False))
+
+
+def _summary_cells(row: dict[str, Any]) -> list[str]:
+    numbers = [
+        _number(row["mnf_initial_hz"], ".0f"),
+        _number(row["mnf_change_pct"], "+.1f"),
+        _interval((row["mnf_change_low_pct"], row["mnf_change_high_pct"])),
+    ]
+    if row["pattern"] == "unclear":
+        numbers = ["-"] * len(numbers)
+    return [plain(row["channel"]), row["verdict"], *numbers, row["flags"]]
 
 
 def _print_channel(console: Console, channel: ChannelAnalysis, contractions: bool) -> None:
@@ -94,7 +104,7 @@ def _basis(channel: ChannelAnalysis) -> str:
     hum = f"; {channel.mains_hz} Hz hum removed" if channel.mains_hz else ""
     return (
         f"{count} {_ROW_NAMES[settings.segmentation]}{'s' * (count != 1)}; "
-        f"{channel.active_s:.0f} s of {settings.end_s - settings.start_s:.0f} s used{hum}"
+        f"{time_used(channel.active_s)} of {duration(settings.end_s - settings.start_s)} used{hum}"
     )
 
 

@@ -1,4 +1,5 @@
 import io
+import itertools
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,9 +13,10 @@ from PIL import Image
 from myoshift import Marker, MyoshiftError, Recording, analyze, figures, synthetic_emg
 from myoshift.views.figures import spectral_summary
 from myoshift.views.figures.catalogue import save_figure, save_figures
+from myoshift.views.figures.comparison import courses_figure
 from myoshift.views.figures.spectral_summary import summarise_spectra
 from myoshift.views.figures.timeline import overview_figure, signal_figure
-from myoshift.views.figures.wording import file_names
+from myoshift.views.figures.wording import file_names, merge_notices
 
 KINDS = ("overview", "signal", "trends", "spectrogram", "spectra", "amplitude_frequency")
 
@@ -90,6 +92,30 @@ def test_crowded_markers_are_numbered_and_control_characters_leave_the_svg_valid
     markers = [Marker(time_s, "a long note on the load") for time_s in (1, 9, 17)]
     texts = texts_of(overview_figure(result, markers), tmp_path)
     assert {"1", "2", "3", "a\ufffd\ufffd b: fatigue"} <= set(texts)
+
+
+@pytest.mark.parametrize("width_in", [8.4, 4])
+@pytest.mark.parametrize("count", [3, 16])
+def test_the_numbers_of_lines_that_end_together_stay_apart(analysis, width_in, count):
+    (result,) = analysis.channels
+    lines = [replace(result.mnf, end_s=40 - i % 3) for i in range(count)]
+    figure = courses_figure([("a", replace(result, mnf=line)) for line in lines])
+    figure.set_figwidth(width_in)
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert len(boxes) == count
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    assert all(figure.bbox.contains(*box.max) for box in boxes)
+
+
+def test_a_notice_is_given_once_and_a_warning_names_every_file():
+    by_file = [(name, ["all", "most", "warning: cut"]) for name in "abcd"] + [("e", ["all", "one"])]
+    assert merge_notices(by_file) == [
+        "all (5 files)",
+        "most (a, b and 2 more)",
+        "warning: cut (a, b, c and d)",
+        "one (e)",
+    ]
 
 
 def test_saved_figures_stay_in_their_folder_and_replace_nothing(emg, tmp_path):

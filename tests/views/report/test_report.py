@@ -115,8 +115,8 @@ def test_users_text_stays_text(show, page):
     assert page.inner_text("h1").startswith(HOSTILE)
     assert rows(page, ".markers")[0] == ["1", "1.00", "10.00", HOSTILE]
     assert rows(page, ".contractions")[0][-1] == HOSTILE
-    assert page.inner_text(".notices") == HOSTILE
-    assert page.inner_text(".warnings").endswith(HOSTILE)
+    assert page.inner_text(".notices") == f"{HOSTILE}."
+    assert page.inner_text(".warnings").endswith(f"{HOSTILE}.")
     assert page.locator("img:not(picture img)").count() == 0
     assert not overflows(page)
 
@@ -157,6 +157,12 @@ def test_a_boards_log_has_trends_and_no_spectra(session, show):
     ]
     assert "no samples" in page.inner_text(".agreement")
     assert "The board measured each window itself" in page.inner_text(".methods")
+    assert "rounded" not in page.inner_text(".methods")
+    assert page.locator(".notices li").count() == 0
+    log = replace(session, channels=channels, details={**session.details, "log": {}})
+    assert "steps of 0.25 Hz, and amplitude to steps of 4 %" in show(analyze(log)).inner_text(
+        ".methods"
+    )
 
 
 def test_the_boards_alert_is_told_and_drawn(session, show):
@@ -216,6 +222,25 @@ def test_a_useless_signal_gets_a_report_without_figures_to_quote(samples, fs, sh
     assert page.inner_text("h1") == "ch1: inconclusive"
     assert page.locator(".tiles").count() == 0
     assert not re.search(r"\b(nan|None|inf)\b", page.inner_text("main"))
+
+
+@pytest.mark.parametrize("sound", [1, 2])
+def test_a_comparison_names_the_file_that_failed(session, show, cli, tmp_path, sound):
+    files = [*[session.source] * sound, tmp_path / "absent.csv"]
+    assert cli("analyze", *files, "--end", 2, "--report", tmp_path / "r.html").status == 2
+    page = show(path=tmp_path / "r.html")
+    assert page.inner_text("h1").endswith("hold.myo; 1 file could not be analysed")
+    assert page.inner_text(".unread").count("absent.csv") == 2  # as the title, and in the cause
+    assert str(tmp_path) not in page.content()
+
+
+def test_channels_with_nothing_to_show_get_no_empty_axes(show):
+    nothing = [np.full(8000, np.nan), np.zeros(8000), np.arange(3.0)]
+    analyses = [analyze(Recording.from_samples(each, 1000)) for each in nothing]
+    assert [titles(show(each)) for each in analyses] == [[], ["Signal"], ["Signal"]]
+    page = show(analyses)
+    assert titles(page) == ["Signal", "Signal"]
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 2
 
 
 def test_a_failed_validation_names_its_windows(session, show):

@@ -108,8 +108,10 @@ def as_analyses(result: Any) -> list[Analysis]:
 
 def channel_figures(result: ChannelAnalysis, recording: Recording) -> Drawn:
     """The figures of one channel's part of a report."""
-    yield "signal", timeline.signal_figure(result, recording.markers)
-    yield "trends", timeline.trends_figure(result)
+    if timeline.has_signal(result):
+        yield "signal", timeline.signal_figure(result, recording.markers)
+    if timeline.has_frequencies(result):
+        yield "trends", timeline.trends_figure(result)
     alert_pct = recording.details.get("settings", {}).get("alert_pct")
     if alert_pct and (monitor := timeline.monitor_figure(result, alert_pct)):
         yield "monitor", monitor
@@ -143,7 +145,7 @@ def _draw(result: Any) -> Drawn:
 
 def _draw_analyses(analyses: Sequence[Analysis]) -> Drawn:
     channels = comparison.name_channels(analyses)
-    if len(channels) > 1:
+    if len(channels) > 1 and any(each.mnf for _, each in channels):
         yield "changes", comparison.changes_figure(channels)
         yield "courses", comparison.courses_figure(channels)
     recordings = [analysis.recording for analysis in analyses for _ in analysis.channels]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from myoshift.analysis.fatigue import rule
@@ -20,15 +22,20 @@ _VERDICT_MARKS = {
 }
 _MOST_NAMED_ROWS = 60
 _MOST_NUMBERED_LINES = 16
+_NUMBER_WIDTH, _NUMBER_HEIGHT = 0.1, 0.06  # the room for one, as shares of the axes on a phone
 
 
-def name_channels(analyses: Sequence[Analysis]) -> list[Named]:
-    """Every channel, by its file, by its own name, or by both, as far as is needed."""
-    files = file_names([each.recording.source for each in analyses])
+def name_channels(analyses: Sequence[Analysis], files: Sequence[str] = ()) -> list[Named]:
+    """Every channel, by its file, by its own name, or by both, as far as is needed.
+
+    ``files`` are the files' names, where they must be shown.
+    """
+    is_alone = len(analyses) == 1 and not files
+    files = files or file_names([each.recording.source for each in analyses])
     return [
         (
             channel.name
-            if len(analyses) == 1
+            if is_alone
             else f"{file}: {channel.name}"
             if len(analysis.channels) > 1
             else file,
@@ -73,7 +80,8 @@ def changes_figure(channels: Sequence[Named]) -> Figure:
 def courses_figure(channels: Sequence[Named]) -> Figure:
     """Each channel's MNF in % of its initial value, from its first contraction on."""
     figure = new_figure(3)
-    axes, longest_s = figure.subplots(), 0.0
+    axes = figure.subplots()
+    ends: dict[int, tuple[float, float]] = {}
     for row, (_, each) in enumerate(channels, 1):
         if not (each.mnf and each.mnf.initial > 0):
             continue
@@ -82,15 +90,48 @@ def courses_figure(channels: Sequence[Named]) -> Figure:
         course = (mnf.point_times_s - mnf.start_s, 100 * mnf.point_values / mnf.initial)
         axes.plot(*course, color=colour, alpha=0.25, linewidth=0.8, label=style.DENSE)
         axes.plot((0, end[0]), (100, end[1]), color=colour, marker=shape, markevery=[1])
-        if len(channels) <= _MOST_NUMBERED_LINES:
-            axes.annotate(str(row), end, (6, 0), textcoords="offset points", va="center")
-        longest_s = max(longest_s, end[0])
+        ends[row] = end
     axes.axhline(100, color=style.GREY, linewidth=0.8, zorder=0)
     axes.set_ylabel("MNF (% of initial)")
-    axes.set_xlim(left=0)
+    longest_s = max((end_s for end_s, _ in ends.values()), default=0)
+    axes.set_xlim(0, 1.1 * longest_s or 1)
+    if len(ends) <= _MOST_NUMBERED_LINES:
+        _number_lines(axes, ends)
     axes.grid(axis="y")
     label_time(axes, longest_s, "Time from the first contraction")
     return figure
+
+
+def _number_lines(axes: Axes, ends: dict[int, tuple[float, float]]) -> None:
+    """Number each line at its end. Numbers that would overprint move apart, on a leader."""
+    (_, right), (low, high) = axes.get_xlim(), axes.get_ylim()
+    groups: list[list[int]] = []
+    for row in sorted(ends, key=ends.__getitem__):
+        if not groups or ends[row][0] - ends[groups[-1][-1]][0] > _NUMBER_WIDTH * right:
+            groups.append([])
+        groups[-1].append(row)
+    for group in groups:
+        rows = sorted(group, key=lambda row: ends[row][1])
+        # Less the room for those below, heights that never fall are far enough apart.
+        below = _NUMBER_HEIGHT * np.arange(len(rows))
+        wanted = np.array([(ends[row][1] - low) / (high - low) for row in rows]) - below
+        raised, lowered = np.maximum.accumulate(wanted), np.minimum.accumulate(wanted[::-1])[::-1]
+        edge = _NUMBER_HEIGHT / 2
+        heights = np.clip((raised + lowered) / 2, edge, 1 - edge - below[-1]) + below
+        for row, height in zip(rows, heights, strict=True):
+            end_s = ends[row][0]
+            beside_s = max(
+                ends[each][0] for each in rows if ends[each][0] - end_s <= _NUMBER_WIDTH * right
+            )
+            place = (beside_s + 0.03 * right, low + height * (high - low))
+            axes.plot(
+                *zip(ends[row], place, strict=True),
+                color=style.GREY,
+                lw=0.5,
+                scaley=False,
+                zorder=1,
+            )
+            axes.annotate(str(row), place, (1.5, 0), textcoords="offset points", va="center")
 
 
 def _tail(name: str, longest: int = 24) -> str:

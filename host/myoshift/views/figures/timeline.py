@@ -36,6 +36,22 @@ _LANE_IN = 0.15
 _LETTERS_ON_A_PHONE = 44  # along the time axis
 
 
+def has_signal(result: ChannelAnalysis) -> bool:
+    """Whether `signal_figure` has anything to draw."""
+    settings = result.settings
+    if np.isfinite(result.windows["rms"]).any():
+        return True
+    if settings.measured_by == "board":
+        return False
+    envelope = signal_envelope(result.channel, settings.start_s, settings.end_s)
+    return bool(np.isfinite(envelope.low).any())
+
+
+def has_frequencies(result: ChannelAnalysis) -> bool:
+    """Whether `trends_figure` has anything to draw."""
+    return bool(np.isfinite(result.windows["mnf_hz"]).any())
+
+
 @styled()
 def signal_figure(result: ChannelAnalysis, markers: Sequence[Marker]) -> Figure:
     """The signal, over lanes for the contractions, each kind of fault, and the board's alerts."""
@@ -86,16 +102,17 @@ def monitor_figure(result: ChannelAnalysis, alert_pct: float) -> Figure | None:
 def overview_figure(
     result: ChannelAnalysis, markers: Sequence[Marker], *, titled: bool = True
 ) -> Figure:
-    """The verdict, the signal, MNF and MDF in one picture."""
+    """The verdict and the signal in one picture, with MNF and MDF if they have a line."""
     lanes = _find_lanes(result)
-    panels = [*_signal_panels(lanes, above_in=0.5 if titled else 0.22), _TREND_PANEL, _TREND_PANEL]
-    figure, (signal, below, mnf, mdf) = _panels(result, panels)
+    names = ("MNF", "MDF") if result.mnf else ()
+    panels = _signal_panels(lanes, above_in=0.5 if titled else 0.22) + [_TREND_PANEL] * len(names)
+    figure, (signal, below, *trends) = _panels(result, panels)
     _draw_signal(signal, below, result, lanes, markers)
     if titled:
         title = f"{literal(result.name)}: {result.verdict.replace('-', ' ')}"
         signal.set_title(title, fontsize=11, fontweight="bold", pad=18)
-    _draw_trend(mnf, result, "MNF")
-    _draw_trend(mdf, result, "MDF")
+    for axes, name in zip(trends, names, strict=True):
+        _draw_trend(axes, result, name)
     return figure
 
 

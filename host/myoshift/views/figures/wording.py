@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
 from myoshift.core.recording import Channel
@@ -39,6 +39,11 @@ def duration(seconds: float, *, fine_below_s: float = 10) -> str:
         return f"{seconds:.{int(seconds < fine_below_s)}f} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return " ".join(f"{count} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)
+
+
+def time_used(active_s: float) -> str:
+    """Rounded down where it is short, as in the verdict's reason: 4.96 s are not the 5 s needed."""
+    return duration(int(10 * active_s) / 10 if active_s < 10 else active_s)
 
 
 def clock(time_s: float) -> str:
@@ -79,6 +84,11 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
+def sentence(text: str) -> str:
+    """A message as a sentence."""
+    return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
+
+
 def with_unit(name: str, unit: str) -> str:
     """ "RMS (mV)", or the bare name."""
     return f"{name} ({unit})" if unit else name
@@ -103,3 +113,21 @@ def file_names(sources: Sequence[str]) -> list[str]:
     while len({parts[-depth:] for parts in paths}) < len(set(paths)):
         depth += 1
     return [PurePath(*parts[-depth:]).as_posix() for parts in paths]
+
+
+def merge_notices(by_file: Sequence[tuple[str, Iterable[str]]]) -> list[str]:
+    """Each notice once, with the files that it holds for. A warning names them all."""
+    owners: dict[str, list[str]] = {}
+    for name, notices in by_file:
+        for notice in dict.fromkeys(notices):
+            owners.setdefault(notice, []).append(name)
+    merged = []
+    for notice, names in owners.items():
+        if len(names) == len(by_file) > 1:
+            where = f"{len(names)} files"
+        elif len(names) > _MOST_LISTED and not notice.startswith("warning: "):
+            where = listed([*names[:2], f"{len(names) - 2} more"])
+        else:
+            where = listed(names)
+        merged.append(f"{notice} ({where})")
+    return merged

@@ -10,7 +10,7 @@ from myoshift.validation.session import validate
 from myoshift.views.figures.catalogue import channel_figures
 from myoshift.views.figures.comparison import name_channels
 from myoshift.views.figures.timeline import SPAN_NAMES
-from myoshift.views.figures.wording import counted, duration, file_names
+from myoshift.views.figures.wording import counted, duration, file_names, time_used
 from myoshift.views.report import tables
 from myoshift.views.report.comparison import headline, notices, side_by_side
 from myoshift.views.report.methods import methods_paragraphs
@@ -41,7 +41,7 @@ def _channel(result: ChannelAnalysis, recording: Recording) -> dict[str, Any]:
     return {
         "result": result,
         "span_name": SPAN_NAMES[result.settings.segmentation],
-        "active": duration(result.active_s),
+        "active": time_used(result.active_s),
         "analysed": duration(result.settings.end_s - result.settings.start_s),
         "pictures": {name: embed(figure) for name, figure in channel_figures(result, recording)},
         "trends": tables.trends_table(result),

@@ -1,18 +1,20 @@
 """Several files in one report, and the parts that several channels of one file share with it."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Any
 
 from myoshift.analysis.fatigue.result import Analysis
 from myoshift.views.figures import comparison
 from myoshift.views.figures.comparison import Named, name_channels
-from myoshift.views.figures.timeline import overview_figure
-from myoshift.views.figures.wording import counted, file_names, listed
+from myoshift.views.figures.timeline import has_signal, overview_figure
+from myoshift.views.figures.wording import counted, file_names, listed, merge_notices
 from myoshift.views.report.methods import methods_paragraphs
 from myoshift.views.report.page import embed, render_page
 
 _MOST_OVERVIEWS = 12
 _MOST_NAMED = 3
+_TOLD_IN_METHODS = "there are no samples"
 _VERDICT_WORDS = {
     "fatigue": "fatigue in",
     "no-fatigue": "no fatigue in",
@@ -20,26 +22,40 @@ _VERDICT_WORDS = {
 }
 
 
-def comparison_page(analyses: Sequence[Analysis]) -> str:
-    """Every channel of every file in one table, then each in brief."""
-    channels = name_channels(analyses)
-    files = file_names([each.recording.source for each in analyses])
+def comparison_page(analyses: Sequence[Analysis], failures: Sequence[tuple[str, str]] = ()) -> str:
+    """Every channel of every file in one table, then each in brief.
+
+    ``failures`` are the paths that could not be analysed, each with the cause.
+    """
+    sources = [*(each.recording.source for each in analyses), *(path for path, _ in failures)]
+    names = file_names(sources)
+    files, failed_files = names[: len(analyses)], names[len(analyses) :]
+    channels = name_channels(analyses, files)
     markers = [analysis.recording.markers for analysis in analyses for _ in analysis.channels]
     drawn = zip(channels[:_MOST_OVERVIEWS], markers, strict=False)
+    failed = f"; {counted(len(failures), 'file')} could not be analysed" if failures else ""
     return render_page(
         "comparison.html",
-        subject=f"{len(analyses)} recordings",
+        subject=f"{len(sources)} recordings",
         facts=[counted(len(channels), "channel")],
-        headline=headline(channels),
-        comparison=side_by_side(channels),
-        notices=[
-            f"{notice} ({file})"
-            for file, analysis in zip(files, analyses, strict=True)
-            for notice in notices(analysis)
+        headline=headline(channels) + failed,
+        failures=[
+            (name, _cause(*failure, name))
+            for name, failure in zip(failed_files, failures, strict=True)
         ],
-        overviews=[embed(overview_figure(each, marks, titled=False)) for (_, each), marks in drawn],
+        comparison=side_by_side(channels),
+        notices=merge_notices(list(zip(files, map(notices, analyses), strict=True))),
+        overviews=[
+            embed(overview_figure(each, marks, titled=False)) if has_signal(each) else None
+            for (_, each), marks in drawn
+        ],
         methods=methods_paragraphs(analyses),
     )
+
+
+def _cause(path: str, message: str, name: str) -> str:
+    """The message without the file's folders."""
+    return message.replace(path, name).replace(str(PurePath(path)), name).removeprefix(f"{name}: ")
 
 
 def headline(channels: Sequence[Named]) -> str:
@@ -67,4 +83,5 @@ def side_by_side(channels: Sequence[Named]) -> dict[str, Any]:
 
 def notices(analysis: Analysis) -> list[str]:
     """What the reader and the analysis had to say."""
-    return list(dict.fromkeys((*analysis.recording.notices, *analysis.notices)))
+    texts = dict.fromkeys((*analysis.recording.notices, *analysis.notices))
+    return [text for text in texts if not text.startswith(_TOLD_IN_METHODS)]

@@ -9,7 +9,7 @@ from myoshift.spectra.adaptive import model_order
 from myoshift.spectra.estimators import WELCH_SEGMENTS, plan_for
 from myoshift.spectra.plan import WindowPlan, plan_windows
 from myoshift.views.figures.comparison import Named, name_channels
-from myoshift_shared import VERSION
+from myoshift_shared import VERSION, board_log
 
 _TAPERS = {
     "hann": "a Hann taper",
@@ -89,6 +89,12 @@ def _acquisition(recording: Recording, result: ChannelAnalysis) -> str:
         kernel = details.get("settings", {}).get("kernel")
         by_kernel = f", with its {kernel} kernel," if kernel else ""
         text += f" The board measured each window itself{by_kernel} and no samples were kept."
+    if settings.measured_by == "board" and "log" in details:
+        step_pct = 100 * (2 ** (1 / board_log.STEPS_PER_OCTAVE) - 1)
+        text += (
+            f" Its log rounded MNF and MDF to steps of {1 / board_log.STEPS_PER_HZ:g} Hz, "
+            f"and amplitude to steps of {step_pct:.0f} %."
+        )
     return text
 
 

@@ -24,7 +24,15 @@ _PIXELS_PER_INCH = 100
 _DENSE_DPI = 200
 _MOST_VECTOR_POINTS = 150
 _COLOURS = 64
-_FILTERS = (wording.number, wording.amount, wording.interval, wording.counted, wording.board_alerts)
+_FILTERS = (
+    wording.number,
+    wording.amount,
+    wording.interval,
+    wording.counted,
+    wording.board_alerts,
+    wording.sentence,
+    wording.time_used,
+)
 _EMBEDDED_PNG = re.compile(rb'(?<=href="data:image/png;base64,)[^"]+')
 
 

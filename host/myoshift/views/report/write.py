@@ -1,8 +1,10 @@
 """From any result to its report."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from myoshift.analysis.fatigue.result import Analysis
 from myoshift.analysis.force.result import ForceResult
 from myoshift.benchtop.result import BenchResult
 from myoshift.core.errors import MyoshiftError
@@ -27,10 +29,19 @@ def report(result: Any, path: PathLike, *, force: bool = False) -> None:
         force: Replace the file if it exists.
     """
     check_report(path, force=force)
-    page = _page(result)
-    with atomic_output(path, force=force) as scratch:
-        # A file's name may hold bytes that are no text.
-        scratch.write_text(page, encoding="utf-8", errors="replace")
+    _write(_page(result), path, force)
+
+
+def report_files(
+    analyses: Sequence[Analysis],
+    failures: Sequence[tuple[str, str]],
+    path: PathLike,
+    *,
+    force: bool,
+) -> None:
+    """`report`, which also names each path that could not be analysed, with the cause."""
+    check_report(path, force=force)
+    _write(comparison_page(analyses, failures) if failures else _page(analyses), path, force)
 
 
 def check_report(path: PathLike, *, force: bool) -> None:
@@ -42,6 +53,12 @@ def check_report(path: PathLike, *, force: bool) -> None:
         )
     check_output(path, force=force)
     load_templates()
+
+
+def _write(page: str, path: PathLike, force: bool) -> None:
+    with atomic_output(path, force=force) as scratch:
+        # A file's name may hold bytes that are no text.
+        scratch.write_text(page, encoding="utf-8", errors="replace")
 
 
 def _page(result: Any) -> str:
