@@ -81,6 +81,44 @@ def trial(number, fall_pct, *, rests=None, wandering=None, **settings):
     return judge(samples, hop=HOPS[number % 4], **settings), slopes
 
 
+def strength_test(number, fall_pct):
+    """An exercise of 60 s with one to three maximal efforts before it, after it, or both.
+
+    Gives the samples, the exercise's contractions and the efforts, each as spans in seconds.
+    The efforts are 4 to 10 times as strong and have a higher spectrum. Odd runs are repetitions.
+    """
+    random = np.random.default_rng([number, round(fall_pct), 1])
+    pieces, efforts_s = [], []
+
+    def add(samples):
+        start_s = sum(map(len, pieces)) / 1024
+        pieces.extend([samples, np.zeros(round(1024 * random.uniform(3, 20)))])
+        return start_s
+
+    def emg(seconds, **shape):
+        return synthetic_emg(seconds, seed=int(random.integers(1 << 32)), **shape).samples
+
+    def add_efforts():
+        for _ in range(random.integers(1, 4)):
+            length_s = random.uniform(3, 5)
+            samples = random.uniform(4, 10) * emg(length_s, low_corner_hz=75)
+            start_s = add(samples * gate(np.arange(len(samples)) / 1024, [(0.3, length_s)], 0.6))
+            efforts_s.append((start_s, start_s + length_s))
+
+    if number % 3 != 0:
+        add_efforts()
+    spans_s = uneven_repetitions(random, 60) if number % 2 else [(0, 60)]
+    start_s = add(emg(60, fall_pct=fall_pct) * gate(np.arange(60 * 1024) / 1024, spans_s))
+    if number % 3 != 1:
+        add_efforts()
+    samples = np.concatenate(pieces)
+    return (
+        samples + NOISE * random.standard_normal(len(samples)),
+        np.add(spans_s, start_s),
+        efforts_s,
+    )
+
+
 def holds(trend, slope):
     return trend.slope_ci95[0] <= slope <= trend.slope_ci95[1]
 

@@ -1,24 +1,19 @@
 """Finds the contractions from the signal's amplitude alone, whatever its unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import ndimage
 
+from myoshift.analysis.fatigue.levels import ACTIVE_SHARE, find_efforts, find_levels, overlooked_s
+from myoshift.analysis.fatigue.runs import Run, mark, runs_of
 from myoshift.analysis.fatigue.screening import Screening
 from myoshift.core.arrays import Bools, Floats
 
-ACTIVE_SHARE = 0.3  # of the working level: a tenth of its power
 _SMOOTHING_S = 0.6  # a median over this long ignores a heartbeat or a click
 _SHORTEST_CONTRACTION_S = 0.3
 _LONGEST_BRIDGED_GAP_S = 2.0
 _LONGEST_DIP_S = 1.0
-
-_FLOOR_PERCENTILE = 5
-_ABOVE_FLOOR = 2.5  # a steady signal's own scatter stays under this
-_STRAY_SHARE = 0.1
-_MAX_STRAY_BURSTS = 3
-_MAX_STRAY_RATIO = 8  # bursts further above the floor than this show that the floor is rest
 _OUTBURST_RATIO = 3.5
 
 _EDGE_REACH_S = 1.5
@@ -27,8 +22,6 @@ _SIDE_BURST_GAP_S = 1.0
 
 _SLOW_RATIO = 2
 _SLOW_JUMP = 10
-
-Run = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +35,8 @@ class Activity:
         resting: Windows at the floor, where the recording has one; else none.
         moved: Windows with movement artefact.
         outburst: Other windows that are far stronger than the contractions.
+        efforts: Maximal efforts beside a lighter exercise: whole contractions, or pushes in one.
+        overlooked_s: The length of a lighter activity that outlasts the contractions; else 0.
     """
 
     amplitude: Floats
@@ -50,6 +45,8 @@ class Activity:
     resting: Bools
     moved: Bools
     outburst: Bools
+    efforts: list[Run] = field(default_factory=list)
+    overlooked_s: float = 0
 
     @property
     def artefact(self) -> Bools:
@@ -65,7 +62,8 @@ def find_activity(screening: Screening) -> Activity:
     active = np.zeros(len(amplitude), dtype=bool)
     if not live.any():
         return Activity(amplitude, [], active, active, moved, active)
-    floor, level, threshold = _find_levels(screening, amplitude, live)
+    efforts = find_efforts(screening, amplitude, live)
+    floor, level, threshold = find_levels(screening, amplitude, live & ~mark(efforts, len(live)))
 
     # Over a high floor, rest itself would pass for a shallow dip.
     deepest = threshold / 2 if threshold == ACTIVE_SHARE * level else threshold
@@ -77,20 +75,11 @@ def find_activity(screening: Screening) -> Activity:
     for first, past in runs:
         active[first:past] = amplitude[first:past] > threshold
         resting[first:past] = False
+    efforts = [_with_ramps(effort, runs, screening.hop_s) for effort in efforts]
     outburst = screening["power"] > (_OUTBURST_RATIO * level) ** 2
-    return Activity(amplitude, runs, active, resting, moved, outburst & ~moved)
-
-
-def runs_of(marked: Bools) -> list[Run]:
-    """Each unbroken stretch of True, as ``(first, past the last)``."""
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def weighted_median(values: Floats, weights: Floats) -> float:
-    """The value with half of the weight on either side."""
-    order = np.argsort(values)
-    return float(values[order[np.searchsorted(weights[order].cumsum(), weights.sum() / 2)]])
+    outburst &= ~moved & ~mark(efforts, len(live))
+    lighter_s = overlooked_s(screening, amplitude, live, runs)
+    return Activity(amplitude, runs, active, resting, moved, outburst, efforts, lighter_s)
 
 
 def _find_movement(screening: Screening) -> Bools:
@@ -116,35 +105,14 @@ def _smooth_amplitude(screening: Screening, moved: Bools) -> Floats:
     return np.asarray(ndimage.median_filter(amplitude, size, mode="mirror"))
 
 
-def _find_levels(
-    screening: Screening, amplitude: Floats, live: Bools
-) -> tuple[float, float, float]:
-    """The floor, the level at which most of the work is done, and the threshold of activity."""
-    values = amplitude[live]
-    floor = float(np.percentile(values, _FLOOR_PERCENTILE))
-    loud = live & (amplitude > _ABOVE_FLOOR * floor)
-    if not loud.any() or _are_strays(screening, amplitude, loud, live & ~loud):
-        level = float(np.median(values))
-        return floor, level, ACTIVE_SHARE * level
-    # The median by amplitude × time: neither a long rest nor one maximal effort moves it.
-    level = weighted_median(amplitude[loud], amplitude[loud])
-
-    def time_near(height: float) -> int:
-        return int(np.count_nonzero(np.abs(np.log(values / height)) < 0.15))
-
-    # Weak contractions over a high floor: part the two where hardly any time is spent.
-    between = float(np.sqrt(floor * level))
-    has_valley = time_near(between) < min(time_near(floor), time_near(level)) / 2
-    return floor, level, max(ACTIVE_SHARE * level, between if has_valley else 0)
-
-
-def _are_strays(screening: Screening, amplitude: Floats, loud: Bools, quiet: Bools) -> bool:
-    """Whether the loud windows are a few bursts on top of a hold, not contractions amid rest."""
-    return bool(
-        loud.sum() < _STRAY_SHARE * quiet.sum()
-        and len(runs_of(loud)) <= _MAX_STRAY_BURSTS
-        and np.median(amplitude[loud]) < _MAX_STRAY_RATIO * np.median(amplitude[quiet])
-        and not screening.is_noise(quiet)
+def _with_ramps(effort: Run, runs: list[Run], hop_s: float) -> Run:
+    """An effort reaches to its contraction's ends if they are near; else a little way."""
+    first, past = effort
+    start, end = next(((a, b) for a, b in runs if a < past and b > first), effort)
+    reach, ramp = _EDGE_REACH_S / hop_s, round(_SMOOTHING_S / hop_s)
+    return (
+        min(start, first) if first - start <= reach else first - ramp,
+        max(end, past) if end - past <= reach else past + ramp,
     )
 
 

@@ -137,6 +137,7 @@ def _judge(
         each
         for each in repetitions
         if mnf and each.end_s > mnf.start_s and each.start_s <= mnf.end_s
+        if not any(_is_within(each, effort) for effort in segments.efforts)
     )
 
     flags = quality.check_rate(channel.fs)
@@ -169,6 +170,10 @@ def _judge(
         feature_trends={name: fit_trend(blocks, windows[name][used], "") for name in further},
         contraction_count=len(activity.runs if settings.epoch_s else segments.contractions),
     )
+
+
+def _is_within(contraction: Contraction, span: Marker) -> bool:
+    return 0 <= (contraction.start_s + contraction.end_s) / 2 - span.time_s <= span.duration_s
 
 
 def _cycle_trend(contractions: Sequence[Contraction], name: str) -> Trend | None:

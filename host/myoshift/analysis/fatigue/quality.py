@@ -1,16 +1,18 @@
 """What is wrong with a signal, and what to do about it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from myoshift.analysis.fatigue.activity import Activity, runs_of
+from myoshift.analysis.fatigue.activity import Activity
 from myoshift.analysis.fatigue.measure import Measurement
 from myoshift.analysis.fatigue.result import QualityFlag
+from myoshift.analysis.fatigue.runs import runs_of
 from myoshift.analysis.fatigue.screening import Screening
 from myoshift.analysis.fatigue.segments import Segments
 from myoshift.core.arrays import Bools
 from myoshift.core.flags import WindowFlag
+from myoshift.core.recording import Marker
 
 _MIN_RATE_HZ = 400  # under it, half of a fresh muscle's spectrum is missing or folded back
 _GOOD_RATE_HZ = 900
@@ -58,13 +60,30 @@ def check_signal(
         flags += _not_emg(screening, screening["power"] >= np.median(screening["power"][live]))
     if "not-raw-emg" not in (flag.name for flag in flags):
         flags += _movement(screening, activity, working)
-    if segments.left_out:
-        times = ", ".join(f"{span.time_s:.0f}" for span in segments.left_out[:5])
-        times += ", ..." * (len(segments.left_out) > 5)
-        finding = f"Weak or isolated activity at {times} s is left out of the trend."
-        advice = "If it belongs to the exercise, list the contractions with --markers-from."
-        flags.append(QualityFlag("stray-activity", finding, advice))
-    return flags
+    return [*flags, *_not_fitted(segments)]
+
+
+def _not_fitted(segments: Segments) -> Iterator[QualityFlag]:
+    advice = "If it belongs to the exercise, list the contractions with --markers-from."
+    if segments.efforts:
+        finding = (
+            f"Brief, far stronger effort at {_starts(segments.efforts)} s is counted, "
+            "but left out of the trend."
+        )
+        yield QualityFlag("maximal-effort", finding, advice)
+    if segments.overlooked_s:
+        finding = f"{segments.overlooked_s:.0f} s of much lighter activity are taken for rest."
+        advice = "If that is the exercise, choose it with --start and --end."
+        yield QualityFlag("stray-activity", finding, advice)
+    elif segments.left_out:
+        finding = (
+            f"Weak or isolated activity at {_starts(segments.left_out)} s is left out of the trend."
+        )
+        yield QualityFlag("stray-activity", finding, advice)
+
+
+def _starts(spans: Sequence[Marker]) -> str:
+    return ", ".join(f"{span.time_s:.0f}" for span in spans[:6]) + ", ..." * (len(spans) > 6)
 
 
 def _percent(share: float) -> str:

@@ -6,9 +6,11 @@ from itertools import compress, pairwise
 
 import numpy as np
 
-from myoshift.analysis.fatigue.activity import ACTIVE_SHARE, Activity, runs_of, weighted_median
+from myoshift.analysis.fatigue.activity import Activity
+from myoshift.analysis.fatigue.levels import ACTIVE_SHARE, weighted_median
 from myoshift.analysis.fatigue.measure import Measurement
 from myoshift.analysis.fatigue.result import Contraction, Settings
+from myoshift.analysis.fatigue.runs import Run, mark, runs_of
 from myoshift.analysis.fatigue.screening import Screening
 from myoshift.core.arrays import Bools, Columns, Floats, Ints
 from myoshift.core.flags import WindowFlag
@@ -28,9 +30,12 @@ class Segments:
     """The windows table with ``used`` and ``contraction``, and a row for each contraction.
 
     Attributes:
-        working: The survey's windows in which the muscle works, within the user's spans.
+        working: The survey's windows in which the muscle works, within the user's spans and
+            outside the ``efforts``.
         bursts: For each used window, the stretch of activity that it belongs to.
         left_out: Contractions that are too weak or too far from the others to enter a trend.
+        efforts: Maximal efforts, which enter no trend either.
+        overlooked_s: As in `Activity`, unless markers say where the exercise is.
     """
 
     windows: Columns
@@ -38,6 +43,8 @@ class Segments:
     working: Bools
     bursts: Ints
     left_out: tuple[Marker, ...]
+    efforts: tuple[Marker, ...]
+    overlooked_s: float
 
 
 def segment(
@@ -48,13 +55,13 @@ def segment(
     time_s, window_s = windows["time_s"], settings.window / settings.fs
     found = spans = _to_spans(activity.runs, screening)
     working, left_out = activity.active, []
+    efforts = _to_spans(activity.efforts, screening)
     if settings.segmentation == "markers":
         spans = _marked_spans(markers, settings)
         if any(marker.duration_s > 0 for marker in markers):
-            working, found = _active_within(spans, screening, activity), spans
+            working, found, efforts = _active_within(spans, screening, activity), spans, []
     else:
-        is_weak = _find_weak(activity)
-        left_out = _outlying(list(compress(found, ~is_weak))) + list(compress(found, is_weak))
+        left_out = _strays(activity, screening)
         if settings.epoch_s:
             spans = _epochs(settings.epoch_s, settings)
 
@@ -71,18 +78,21 @@ def segment(
     )
     number = _numbers(time_s, spans)
     good = is_active & (windows["flags"] & _UNUSABLE == 0) & np.isfinite(windows["mnf_hz"])
-    windows["used"] = good & (number > 0) & (_numbers(time_s, left_out) == 0)
+    windows["used"] = good & (number > 0) & (_numbers(time_s, left_out + efforts) == 0)
     windows["contraction"] = number
+    survey_s = screening["time_s"]
     return Segments(
         windows,
         tuple(_describe(span, windows, good) for span in spans),
-        working & (_numbers(screening["time_s"], spans) > 0),
+        working & (_numbers(survey_s, spans) > 0) & (_numbers(survey_s, efforts) == 0),
         _numbers(time_s[windows["used"]], found),
         tuple(sorted(left_out, key=_end_s)),
+        tuple(efforts),
+        0 if markers else activity.overlooked_s,
     )
 
 
-def _to_spans(runs: Sequence[tuple[int, int]], screening: Screening) -> list[Marker]:
+def _to_spans(runs: Sequence[Run], screening: Screening) -> list[Marker]:
     time_s, hop_s = screening["time_s"], screening.hop_s
     return [
         Marker(float(time_s[a] - hop_s / 2), "", float(time_s[b - 1] - time_s[a] + hop_s))
@@ -139,12 +149,21 @@ def _active_within(spans: Sequence[Marker], screening: Screening, activity: Acti
     return active
 
 
-def _find_weak(activity: Activity) -> Bools:
+def _strays(activity: Activity, screening: Screening) -> list[Marker]:
+    """The weak and the outlying contractions, judged among those that are no maximal effort."""
+    ordinary = ~mark(activity.efforts, len(activity.amplitude))
+    runs = [(a, b) for a, b in activity.runs if ordinary[a:b].any()]
+    spans = _to_spans(runs, screening)
+    is_weak = _find_weak([activity.amplitude[a:b][ordinary[a:b]] for a, b in runs])
+    return _outlying(list(compress(spans, ~is_weak))) + list(compress(spans, is_weak))
+
+
+def _find_weak(amplitudes: list[Floats]) -> Bools:
     """Contractions far weaker than their neighbours, as in a warm-up. Force moves MNF too."""
-    levels = np.array([np.percentile(activity.amplitude[a:b], 75) for a, b in activity.runs])
-    efforts = levels * [past - first for first, past in activity.runs]
+    levels = np.array([np.percentile(each, 75) for each in amplitudes])
+    work = levels * [len(each) for each in amplitudes]
     around = (slice(max(i - _NEIGHBOURS, 0), i + _NEIGHBOURS + 1) for i in range(len(levels)))
-    usual = np.array([weighted_median(levels[near], efforts[near]) for near in around])
+    usual = np.array([weighted_median(levels[near], work[near]) for near in around])
     return np.asarray(levels < _WEAK_SHARE * usual)
 
 
