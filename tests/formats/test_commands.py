@@ -82,7 +82,7 @@ def make_log(path, *alerts):
 )
 def test_info_and_analyze_say_when_the_board_alerted(cli, tmp_path, seconds, sentence):
     log = make_log(tmp_path / "log.myo", seconds)
-    for words in (["info", log], ["analyze", log]):
+    for words in (["info", log], ["analyze", log], ["analyze", log, log]):
         assert sentence in " ".join(cli(*words).out.split())
 
 

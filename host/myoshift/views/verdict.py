@@ -61,7 +61,7 @@ def print_summary(rows: Sequence[dict[str, Any]]) -> None:
         for row, (name, verdict, *rest) in group:
             print_line([name, Text(verdict, _STYLES.get(verdict, "bold magenta")), *rest])
             reason = row["reason"] if verdict in ("inconclusive", "error") else ""
-            if note := f"{reason.removeprefix(f'{path}: ')} {row.get('alerts', '')}".strip():
+            for note in filter(None, (reason.removeprefix(f"{path}: "), row.get("alerts"))):
                 console.print(Padding(Text(plain(note), "dim"), (0, 0, 0, 4), expand=False))
 
 

@@ -119,11 +119,14 @@ def _number_lines(axes: Axes, ends: dict[int, tuple[float, float]]) -> None:
         edge = _NUMBER_HEIGHT / 2
         heights = np.clip((raised + lowered) / 2, edge, 1 - edge - below[-1]) + below
         for row, height in zip(rows, heights, strict=True):
-            end_s = ends[row][0]
-            beside_s = max(
-                ends[each][0] for each in rows if ends[each][0] - end_s <= _NUMBER_WIDTH * right
-            )
-            place = (beside_s + 0.03 * right, low + height * (high - low))
+            level = low + height * (high - low)
+            in_the_way_s = [
+                end_s
+                for end_s, end_pct in (ends[each] for each in rows)
+                if abs(end_pct - level) < _NUMBER_HEIGHT * (high - low)
+                and end_s - ends[row][0] <= _NUMBER_WIDTH * right
+            ]
+            place = (max([ends[row][0], *in_the_way_s]) + 0.03 * right, level)
             axes.plot(
                 *zip(ends[row], place, strict=True),
                 color=style.GREY,
