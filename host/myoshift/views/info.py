@@ -6,7 +6,7 @@ from typing import Any
 from rich.table import Table
 
 from myoshift.views.console import plain, results
-from myoshift.views.figures.wording import alert_sentence, clock
+from myoshift.views.figures.wording import alert_sentence
 
 _MOST_LISTED = 12
 _LONGEST_NOTE = 200
@@ -109,7 +109,7 @@ def _session_rows(details: Mapping[str, Any]) -> list[tuple[str, str]]:
             missing_windows="{:,} windows lost",
             late_samples="{:,} samples late",
         ),
-        "Battery": [f"{e['battery_mv'] / 1000:.2f} V at {clock(e['time_s'])}" for e in ends],
+        "Battery": [f"{e['battery_mv'] / 1000:.2f} V at {e['time_s']:.0f} s" for e in ends],
     }
     rows = [(title, ", ".join(parts)) for title, parts in lines.items() if any(parts)]
     rows += [("Fault", str(fault)) for fault in board.get("faults", ())]
