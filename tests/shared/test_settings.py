@@ -11,7 +11,7 @@ from myoshift_shared import settings
         ({"window": 2048}, "64 to 1024"),
         ({"window": 256, "hop": 300}, "hop must be a whole number from 8 to 256"),
         ({"taper": "kaiser"}, "hann, hamming, tukey, rect"),
-        ({"band": [500, 20]}, "high edge"),
+        ({"band": [500, 20]}, "low edge first"),
         ({"band": [20, 600]}, "to 512"),
         ({"band": [20.5, 400]}, "whole number"),
         ({"band": [100, 102]}, "cannot resolve"),
