@@ -118,6 +118,13 @@ def test_the_report_of_a_dead_input_names_it_and_keeps_text_as_text(tmp_path):
     assert "Fail: dead input" in page
     assert "&lt;script&gt;" in page
     assert "<img" not in page
+    assert re.findall(r'<tr class="(\w+)"', page) == ["fail", *["neutral"] * 13]
+
+
+def test_a_looser_limit_lets_a_device_pass(cli):
+    outcome = cli("bench", "--generator", "simulated", "--fault", "hum", "--limit", "hum_uv=40")
+    assert outcome.status == 0
+    assert re.search(r"ok +Hum +35\.\d µV +at most 40 µV", outcome.out)
 
 
 class Operator:

@@ -63,7 +63,7 @@ def test_each_slip_of_the_hand_is_named_and_its_prompt_repeated(by_hand, capsys)
     assert re.findall(r"The board heard (.*)\.", capsys.readouterr().err) == [
         "85 Hz, expected silence",
         "0.5 times the level expected",
-        "2.9 times the level expected",
+        "3.0 times the level expected",
         "130 Hz, expected 190 Hz",
         "nothing, expected 330 Hz",
         "470 Hz, expected 500 Hz",
@@ -167,7 +167,8 @@ def test_the_allowance_for_hum_does_not_hide_a_wrong_reading(monkeypatch):
     path = AnalogPath(hum_volts=9e-6 * 2**0.5 * GAIN, rate_hz=1024 * 1.01)
     monkeypatch.setitem(FAULTS, "both", path)
     check = checks(bench(generator="simulated", fault="both", input_range=1.5))["tone_mnf_error_hz"]
-    assert check.value == pytest.approx(470 / 1.01 - 470, abs=1)
+    # Hum pulls the 470 Hz tone by about 4.5 Hz, and 30 % more than that is allowed for.
+    assert check.value == pytest.approx(470 / 1.01 - 470, abs=0.3 * 4.5 + 0.1)
     assert "Likely cause: clock error. Mend" in check.note
 
 

@@ -5,7 +5,10 @@ from myoshift.views.figures import bench as figures
 from myoshift.views.figures.wording import number, printable
 from myoshift.views.report.page import Table, embed, render_page
 
-_OUTCOMES = {True: "pass", False: "FAIL", None: "not judged"}
+_EMG_NOTE = (
+    "Frequencies in Hz: those of the signal that was played, and those that the board read. "
+    "The errors above leave out the part that hum and noise explain."
+)
 
 
 def bench_page(result: BenchResult) -> str:
@@ -18,11 +21,6 @@ def bench_page(result: BenchResult) -> str:
             "levels": embed(figures.levels_figure(result)),
             "silence": embed(figures.silence_figure(*result.noise_spectrum)),
         }
-    checks = [
-        [_OUTCOMES[check.passed], check.limit.label, check.reading, str(check.limit)]
-        for check in result.checks
-    ]
-    note = " ".join(f"Not judged: {reason}." for reason in result.omissions)
     emg = [
         [
             name,
@@ -39,6 +37,5 @@ def bench_page(result: BenchResult) -> str:
         facts=facts,
         result=result,
         pictures=pictures,
-        checks=Table(["Outcome", "Figure", "Measured", "Limit"], checks, (0, 1, 3), note),
-        emg=Table(["Signal", "True MNF", "MNF read", "True MDF", "MDF read"], emg, note="In Hz."),
+        emg=Table(["Signal", "True MNF", "MNF read", "True MDF", "MDF read"], emg, note=_EMG_NOTE),
     )
