@@ -31,18 +31,25 @@ def print_estimates(estimates: Sequence[Estimate]) -> None:
     """Print the load or angle of new trials."""
     first = estimates[0]
     title = _with_unit(f"Estimated {first.quantity}", first.unit)
-    table = _table(title, "trial", "by index", "by RMS", "")
-    table.caption = "± is the error on trials left out"
+    table = _table(title, "trial", "by index", "by RMS")
     for each in estimates:
         table.add_row(
             plain(each.name),
-            f"{each.estimate:.3g} ± {each.rmse:.2g}",
-            "–"
-            if math.isnan(each.rms_estimate)
-            else f"{each.rms_estimate:.3g} ± {each.rms_rmse:.2g}",
-            "extrapolated" if each.extrapolated else "",
+            _estimate(each.estimate, each.rmse, extrapolated=each.extrapolated),
+            _estimate(each.rms_estimate, each.rms_rmse, extrapolated=each.rms_extrapolated),
         )
     results().print(table)
+    results().print("± is the error on trials left out.", style="dim")
+
+
+def _estimate(value: float, error: float, *, extrapolated: bool) -> Text:
+    if math.isnan(value):
+        return Text("–")
+    return Text.assemble(("extrapolated " * extrapolated, "yellow"), f"{value:z.3g} ± {error:.2g}")
+
+
+def _span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
 
 
 def _facts(result: ForceResult) -> Table:
@@ -53,15 +60,17 @@ def _facts(result: ForceResult) -> Table:
         if math.isnan(result.anova_p)
         else f"ANOVA p = {result.anova_p:.2g}"
     )
+    windows = "window" if fit.range[0] == fit.range[1] else "windows"
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim")
     table.add_row("Trials", plain(f"{len(result.trials)} of {result.channel} at {result.fs:g} Hz"))
     table.add_row(
         "Index",
-        f"{fit.statistic} of {feature} over windows {fit.range[0]}–{fit.range[1]} "
-        f"({fit.range_s[0]:.2f}–{fit.range_s[1]:.2f} s); window {fit.window}, hop {fit.hop}",
+        f"{fit.statistic} of {feature} over {windows} {_span(*fit.range)} "
+        f"({fit.range_s[0]:.2f}–{fit.range_s[1]:.2f} s); "
+        f"length {fit.window}, hop {fit.hop}",
     )
-    table.add_row("Fit", f"r = {result.r:+.2f}; {anova}")
+    table.add_row("Fit", f"r = {result.r:+z.2f}; {anova}")
     chance = f"p = {result.permutation_p:.2g} with shuffled {fit.quantity}s"
     if result.candidates > 1:
         chance = f"the best of {result.candidates} candidates, which flatters the fit; {chance}"
@@ -105,7 +114,7 @@ def _statistics(result: ForceResult) -> Table:
     cells: dict[str, list[str]] = {}
     for row in result.statistics:
         cells.setdefault(row.statistic, []).extend(
-            [_cell(row.r, "+.2f"), _cell(row.anova_p, ".2g")]
+            [_cell(row.r, "+z.2f"), _cell(row.anova_p, ".2g")]
         )
     for statistic, row_cells in cells.items():
         table.add_row(statistic, *row_cells)
@@ -118,8 +127,8 @@ def _grid(result: ForceResult) -> Table:
     for point in sorted(result.grid, key=lambda point: -abs(point.r))[:_GRID_ROWS]:
         table.add_row(
             *map(str, (point.window, point.hop, point.windows)),
-            f"{point.range[0]}–{point.range[1]}",
-            f"{point.r:+.3f}",
+            _span(*point.range),
+            f"{point.r:+z.3f}",
             _cell(point.anova_p, ".2g"),
         )
     return table

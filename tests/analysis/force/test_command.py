@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -33,7 +34,25 @@ def test_the_terminal_shows_the_baseline_and_keeps_names_as_text(cli, table):
 
 def test_the_report(cli, table, tmp_path):
     assert cli("force", table, "--report", tmp_path / "force.html").status == 0
-    assert "t7.csv" in (tmp_path / "force.html").read_text(encoding="utf-8")
+    page = (tmp_path / "force.html").read_text(encoding="utf-8")
+    assert "t7.csv" in page
+    assert re.search(r"off by [\d.]+\xa0kg", page)
+    assert "95\xa0% interval" in page
+
+
+def test_one_window_without_a_link_is_worded_plainly(cli, table):
+    words = " ".join(cli("force", table, "--range", 14, 14).out.split())
+    assert "over window 14 (" in words
+    assert "Any link between the index and the load could be chance." in words
+
+
+def test_the_terminal_marks_each_estimate_by_itself(cli, table, tmp_path):
+    saved = tmp_path / "curl.json"
+    cli("force", table, "--range", 7, 8, "--save", saved)
+    lines = {"line": [0, 5], "rms_line": [0, 12]}
+    saved.write_text(json.dumps(json.loads(saved.read_text()) | lines))
+    outcome = cli("force", "--calibration", saved, table.with_name("t0.csv"))
+    assert re.search(r"t0.csv +5 ± \S+ +extrapolated 12 ±", outcome.out)
 
 
 def test_misuse_is_explained_and_nothing_is_lost(cli, table):

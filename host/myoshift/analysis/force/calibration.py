@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from myoshift.analysis.force.index import FEATURES, STATISTICS, CleanTrial, index_over
+from myoshift.analysis.force.quality import quality_warnings
 from myoshift.analysis.force.trials import Source, TrialReader, cut
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike, atomic_output
-from myoshift.core.flags import WindowFlag
 from myoshift.core.jsonable import jsonable
 from myoshift.core.recording import ChannelChoice
 from myoshift.spectra.plan import plan_windows
@@ -18,6 +18,17 @@ from myoshift.spectra.plan import plan_windows
 _FORMAT = "myoshift-calibration"
 _VERSION = 1
 _RATE_TOLERANCE = 0.01
+_VOLTS = {
+    "V": 1,
+    "mV": 1e-3,
+    "µV": 1e-6,
+    "\N{GREEK SMALL LETTER MU}V": 1e-6,
+    "uV": 1e-6,
+    "nV": 1e-9,
+}
+# Beyond the calibrated RMS by this factor. Units differ by 1000, and effort by far less.
+_OTHER_SCALE = 30
+_RESTING = 3
 
 
 @dataclass(frozen=True)
@@ -26,8 +37,10 @@ class Estimate:
 
     Attributes:
         rmse: The calibration's error on trials left out; ``rms_rmse`` likewise.
-        rms_estimate: NaN if the signal is in another unit than the calibration's was.
-        extrapolated: Whether ``estimate`` lies outside the calibrated labels.
+        rms_estimate: NaN if the signal's unit or scale is not the calibration's, and cannot be
+            converted to it.
+        extrapolated: Whether ``estimate`` lies outside the calibrated labels;
+            ``rms_extrapolated`` likewise.
     """
 
     name: str
@@ -39,6 +52,7 @@ class Estimate:
     rms_estimate: float
     rms_rmse: float
     extrapolated: bool
+    rms_extrapolated: bool
     notices: tuple[str, ...]
 
 
@@ -53,6 +67,7 @@ class Calibration:
         range: The first and last window, counted from 1.
         line: The slope and intercept that give the label from the index; ``rms_line`` from RMS.
         label_range: The lowest and highest label that it was fitted on.
+        rms_range: The same of RMS, in ``signal_unit``. A file may lack it.
     """
 
     quantity: str
@@ -75,6 +90,7 @@ class Calibration:
     rms_line: tuple[float, float]
     rms_rmse: float
     label_range: tuple[float, float]
+    rms_range: tuple[float, float] | None = None
 
     @property
     def range_s(self) -> tuple[float, float]:
@@ -121,13 +137,14 @@ class Calibration:
                 f"{name} is flat, has a gap or has no spectrum between {self.range_s[0]:.3g} and "
                 f"{self.range_s[1]:.3g} s, where the calibration reads: record it again"
             )
-        if (table["flags"] & WindowFlag.CLIPPED).any():
-            reader.notices.append(f"warning: {name} is clipped, which distorts both estimates")
+        reader.notices.extend(quality_warnings(clean, table))
         if stretch.channel.name != self.channel:
             reader.notices.append(
                 f"warning: calibrated on {self.channel}, but this is {stretch.channel.name}"
             )
-        rms = clean.rms if stretch.channel.unit == self.signal_unit else math.nan
+        rms = self._comparable_rms(clean, reader.notices)
+        rms_estimate = self.rms_line[0] * rms + self.rms_line[1]
+        least, most = self.label_range
         estimate = self.line[0] * index + self.line[1]
         return Estimate(
             name=name,
@@ -136,11 +153,39 @@ class Calibration:
             index=index,
             estimate=estimate,
             rmse=self.rmse,
-            rms_estimate=self.rms_line[0] * rms + self.rms_line[1],
+            rms_estimate=rms_estimate,
             rms_rmse=self.rms_rmse,
-            extrapolated=not self.label_range[0] <= estimate <= self.label_range[1],
+            extrapolated=not least <= estimate <= most,
+            rms_extrapolated=rms_estimate < least or rms_estimate > most,
             notices=tuple(reader.notices),
         )
+
+    def _comparable_rms(self, clean: CleanTrial, notices: list[str]) -> float:
+        """The trial's RMS in the calibration's unit, or NaN with a warning that says why not."""
+        name, unit, rms = clean.trial.name, clean.trial.channel.unit, clean.rms
+        if unit in _VOLTS and self.signal_unit in _VOLTS:
+            rms *= _VOLTS[unit] / _VOLTS[self.signal_unit]
+        elif unit != self.signal_unit:
+            notices.append(
+                f"warning: no estimate by RMS for {name}: it is in {unit or 'no stated unit'} and "
+                f"the calibration in {self.signal_unit or 'no stated unit'}; give both in one unit"
+            )
+            return math.nan
+        weakest, strongest = self.rms_range or (0, math.inf)
+        if rms > _OTHER_SCALE * strongest or rms < weakest / _OTHER_SCALE:
+            cause = "another unit or gain" if rms > strongest else "rest, or another unit or gain"
+            notices.append(
+                f"warning: no estimate by RMS for {name}: its RMS is {rms:.3g}, against the "
+                f"calibration's {weakest:.3g} to {strongest:.3g}, which suggests {cause}; record "
+                "and export it as the calibration's trials were"
+            )
+            return math.nan
+        if rms < weakest / _RESTING:
+            notices.append(
+                f"warning: {name} has {100 * rms / weakest:.0f} % of the RMS of the calibration's "
+                "weakest trial: if the muscle is at rest, neither estimate holds"
+            )
+        return rms
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write it as JSON."""
@@ -168,7 +213,10 @@ class Calibration:
         values: dict[str, Any] = {}
         for field in fields(cls):
             value = document.get(field.name)
-            if not (_has_type(value, field.type) and _is_allowed(field.name, value)):
+            if value is None and field.default is None:
+                continue
+            kind = get_args(field.type)[0] if field.default is None else field.type
+            if not (_has_type(value, kind) and _is_allowed(field.name, value)):
                 raise MyoshiftError(f"{path} is damaged at '{field.name}': {remedy}")
             values[field.name] = tuple(value) if isinstance(value, list) else value
         return cls(**values)
@@ -195,6 +243,8 @@ def _is_allowed(name: str, value: Any) -> bool:
             return value in STATISTICS
         case "fs" | "window" | "hop" | "trial_s":
             return bool(0 < value < 1e9)
+        case "rms_range":
+            return bool(0 <= value[0] <= value[1])
         case "range":
             return bool(1 <= value[0] <= value[1] < 1e9)
     return True

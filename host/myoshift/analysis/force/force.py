@@ -9,6 +9,7 @@ import numpy as np
 from myoshift.analysis.force import inference
 from myoshift.analysis.force.calibration import Calibration
 from myoshift.analysis.force.index import FEATURES, STATISTICS, CleanTrial, index_over
+from myoshift.analysis.force.quality import quality_warnings
 from myoshift.analysis.force.result import (
     Association,
     FatigueCheck,
@@ -21,7 +22,6 @@ from myoshift.analysis.force.search import Candidates, list_candidates, paper_gr
 from myoshift.analysis.force.trials import DEFAULT_TRIAL_S, Labelled, Trial, TrialReader
 from myoshift.core.arrays import Columns, Floats
 from myoshift.core.errors import MyoshiftError
-from myoshift.core.flags import WindowFlag
 from myoshift.core.recording import ChannelChoice
 from myoshift.spectra.hum import parse_mains
 from myoshift.spectra.plan import MIN_WINDOW, Length, WindowPlan, plan_windows
@@ -128,6 +128,7 @@ def force(
         rms_line=inference.fit_line(rms, labels),
         rms_rmse=errors.rms,
         label_range=(float(labels.min()), float(labels.max())),
+        rms_range=(float(rms.min()), float(rms.max())),
     )
     tables = [trial.windows(chosen.plan, estimator, quantity) for trial in cleaned]
     numbers = np.column_stack([labels, index, estimates[0], rms, estimates[1]]).tolist()
@@ -228,10 +229,7 @@ def _measurable(
         else:
             kept.append(each)
             tables.append(table)
-            if (table["flags"] & WindowFlag.CLIPPED).any():
-                notices.append(f"warning: {name} is clipped, which distorts its spectrum and RMS")
-            if ((table["flags"] & WindowFlag.HUM) > 0).mean() > 0.5:
-                notices.append(f"warning: {name} was mostly mains hum: check the electrodes")
+            notices.extend(quality_warnings(each, table))
     lengths_s = [len(each.samples) / plan.fs for each in kept]
     if kept and max(lengths_s) > _UNEVEN_LENGTHS * min(lengths_s):
         notices.append(
@@ -284,8 +282,8 @@ def _summarise(calibration: Calibration, errors: LeftOutErrors, r: float, p: flo
     if p < 0.05:
         finding = f"The index {'falls' if r < 0 else 'rises'} as the {quantity} rises."
     else:
-        finding = f"The index shows no link with the {quantity} that chance could not explain."
+        finding = f"Any link between the index and the {quantity} could be chance."
     return (
-        f"{finding} On trials left out it is off by {errors.index:.3g}{unit}, against "
+        f"{finding} On trials left out the index is off by {errors.index:.3g}{unit}, against "
         f"{errors.rms:.3g}{unit} for plain RMS and {errors.guess:.3g}{unit} for a guess."
     )

@@ -75,8 +75,8 @@ def check_fatigue(mean_mnf: Floats, max_mnf: Floats, labels: Floats, quantity: s
         100 * slope * (len(labels) - 1) / mean_mnf.mean() for slope in drift.slope_ci95
     )
     change = (
-        f"at equal {quantity}, MNF changes by {drift.change_pct:+.1f} % from first trial to last "
-        f"(95 % interval {low_pct:+.1f} to {high_pct:+.1f} %)"
+        f"at equal {quantity}, MNF changes by {drift.change_pct:+z.1f} % from first trial to last "
+        f"(95 % interval {low_pct:+z.1f} to {high_pct:+z.1f} %)"
     )
     if high_pct < 0:
         verdict, advice = "fatigue", ": rest longer between trials"

@@ -1,5 +1,7 @@
 """The report of `force`."""
 
+import re
+
 from myoshift.analysis.force.result import ForceResult
 from myoshift.spectra.plan import plan_windows
 from myoshift.views.figures import force
@@ -19,6 +21,8 @@ def force_page(result: ForceResult) -> str:
         subject=result.channel,
         facts=[counted(len(result.trials), "trial"), f"{result.fs:g} Hz"],
         result=result,
+        summary=_unbroken(result.summary, fit.unit),
+        fatigue_reason=_unbroken(result.fatigue.reason, "%"),
         fit=fit,
         feature=force.feature_name(result),
         notices=list(dict.fromkeys(result.notices)),
@@ -31,6 +35,12 @@ def force_page(result: ForceResult) -> str:
         grid=_grid(result),
         spectrum=spectrum_sentences(plan, fit.estimator),
     )
+
+
+def _unbroken(text: str, unit: str) -> str:
+    """Keep each number on the same line as its unit."""
+    pattern = rf"(?<=\d) {re.escape(unit)}"
+    return re.sub(pattern, lambda found: found[0].replace(" ", "\u00a0"), text) if unit else text
 
 
 def _errors(result: ForceResult) -> Table:
@@ -63,7 +73,7 @@ def _statistics(result: ForceResult) -> Table:
     rows = [
         [
             f"{row.statistic} of {row.feature.upper()}",
-            number(row.r, "+.2f"),
+            number(row.r, "+z.2f"),
             number(row.anova_p, ".2g"),
         ]
         for row in result.statistics
@@ -75,8 +85,8 @@ def _grid(result: ForceResult) -> Table:
     rows = [
         [
             *map(str, (point.window, point.hop, point.windows)),
-            "{}–{}".format(*point.range),
-            number(point.r, "+.3f"),
+            "–".join(map(str, dict.fromkeys(point.range))),
+            number(point.r, "+z.3f"),
             number(point.anova_p, ".2g"),
         ]
         for point in sorted(result.grid, key=lambda point: -abs(point.r))[:_GRID_ROWS]
