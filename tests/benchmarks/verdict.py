@@ -16,8 +16,6 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[2]))
-
 from myoshift.analysis.fatigue.rule import direction
 from myoshift.spectra.synthetic import synthetic_emg
 from tests.support import exercises
@@ -55,6 +53,28 @@ def shuffled_outcome(job):
     channel, contractions, seed = job
     samples = exercises.shuffled(channel, np.random.default_rng(seed), contractions)
     return outcome(judge(samples, channel.fs, channel.limits, features=PLAIN_MOMENTS))
+
+
+def strength_outcome(number, fall_pct):
+    samples, spans_s, efforts_s = exercises.strength_test(number, fall_pct)
+    result = judge(samples)
+    fitted_s = (result.mnf.start_s, result.mnf.end_s) if result.mnf else (0, 0)
+    return {
+        "fatigue": result.verdict == "fatigue",
+        "parted": np.allclose(fitted_s, (spans_s[0, 0], spans_s[-1, 1]), rtol=0, atol=0.5)
+        and len(result.contractions) == len(spans_s) + len(efforts_s),
+    }
+
+
+def disturbed_outcome(number, name, fall_pct):
+    verdict = exercises.disturbed(name, number, fall_pct).verdict
+    return {each: verdict == each for each in ("fatigue", "inconclusive")}
+
+
+def coarse_outcome(number):
+    samples = synthetic_emg(60, fall_pct=20, seed=number).samples
+    result = judge((samples * (0.5 + number % 3 / 2)).round())
+    return {"blocked": any(f.name == "low-resolution" and f.blocking for f in result.flags)}
 
 
 def hum_error_hz(seed):
@@ -111,6 +131,31 @@ def synthetic_rows(pool, runs, sets):
         yield name, found, "at most 2 Hz", error_hz <= 2
 
 
+def hazard_rows(pool, runs):
+    def batch(job, count, **scenario):
+        return list(pool.map(partial(job, **scenario), range(count), chunksize=5))
+
+    steady, tired = (batch(strength_outcome, runs // 4, fall_pct=fall) for fall in (0, 20))
+    yield share_row(f"{len(steady)} steady exercises beside maximal efforts", steady, most=3)
+    yield share_row("The same with a 20 % fall", tired, least=93)
+    parted = percent(steady + tired, "parted")
+    found = f"all counted, and just the exercise fitted, in {parted:.1f} %"
+    yield "Their contractions", found, "at least 95 %", parted >= 95
+    count = runs // 10
+    for name in exercises.INTERFERENCE:
+        steady, tired = (batch(disturbed_outcome, count, name=name, fall_pct=f) for f in (0, 20))
+        false, true = percent(steady, "fatigue"), percent(tired, "fatigue")
+        found = (
+            f'"fatigue" in {false:.1f} %, inconclusive in {percent(steady, "inconclusive"):.1f} %; '
+            f'with a 20 % fall, "fatigue" in {true:.1f} %'
+        )
+        target = "at most 10 %; at least 90 %"
+        yield f"{count} steady holds with {name}", found, target, false <= 10 and true >= 90
+    blocked = percent(batch(coarse_outcome, count), "blocked")
+    found = f"blocked as `low-resolution` in {blocked:.0f} %"
+    yield f"{count} holds with an RMS of 0.5 to 1.5 steps", found, "always", blocked == 100
+
+
 def recorded_rows(pool, folder, sets):
     tired, steady = exercises.fatiguing_channels(folder), exercises.steady_channels(folder)
     channels = tired | steady
@@ -159,7 +204,7 @@ def main():
     args = parser.parse_args()
     sets, missed = {}, False
     with ProcessPoolExecutor() as pool:
-        rows = synthetic_rows(pool, args.runs, sets)
+        rows = chain(synthetic_rows(pool, args.runs, sets), hazard_rows(pool, args.runs))
         if args.recordings.is_dir():
             rows = chain(rows, recorded_rows(pool, args.recordings, sets))
         else:

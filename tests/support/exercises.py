@@ -119,6 +119,40 @@ def strength_test(number, fall_pct):
     )
 
 
+def _line(time_s, hz, swing_hz=0):
+    return np.sin(2 * np.pi * np.cumsum(hz + swing_hz * np.sin(time_s / 2)) / 1024)
+
+
+def _movement(time_s, random):
+    low_pass = signal.butter(4, 12, fs=1024, output="sos")
+    slow = signal.sosfilt(low_pass, random.standard_normal(len(time_s)))
+    return slow / slow.std()
+
+
+def _spikes(time_s, random):
+    is_hit = (random.random(len(time_s)) < 0.001) & (time_s < 30)
+    return is_hit * random.uniform(10, 20, len(time_s)) * random.choice([-1, 1], len(time_s))
+
+
+# Each takes 60 s of EMG, its times and a generator. Left as it is, each makes MNF fall.
+INTERFERENCE = {
+    "a growing line at 35 Hz": lambda x, t, r: x + t / 60 * _line(t, 35),
+    "growing hum at 49.2 Hz": lambda x, t, r: x + t / 60 * mains_hum(t, 49.2),
+    "spikes in the first half": lambda x, t, r: x + _spikes(t, r),
+    "a growing line that wanders from 53 to 57 Hz": lambda x, t, r: x + t / 60 * _line(t, 55, 2),
+    "movement that grows to 6 times the EMG": lambda x, t, r: x + t / 10 * _movement(t, r),
+    "heartbeats under an EMG that halves": lambda x, t, r: x * (1 - t / 120) + 3 * heartbeats(t),
+    "white noise that fades": lambda x, t, r: x + 0.3 * (1 - t / 60) * r.standard_normal(len(t)),
+}
+
+
+def disturbed(name, number, fall_pct, **settings):
+    """Analyse a seeded hold of 60 s with one kind of `INTERFERENCE`."""
+    random = np.random.default_rng([number, round(fall_pct), 2])
+    samples = synthetic_emg(60, fall_pct=fall_pct, seed=int(random.integers(1 << 32))).samples
+    return judge(INTERFERENCE[name](samples, np.arange(len(samples)) / 1024, random), **settings)
+
+
 def holds(trend, slope):
     return trend.slope_ci95[0] <= slope <= trend.slope_ci95[1]
 

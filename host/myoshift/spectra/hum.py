@@ -49,6 +49,23 @@ class HumRemoval:
     harmonics: tuple[int, ...] = ()
 
 
+@dataclass(frozen=True, eq=False)
+class LineSpectrum:
+    """A signal's mean spectrum, fine enough to show lines.
+
+    Attributes:
+        shares: Each bin's share of the power above 20 Hz, averaged over the segments.
+        power: The plain sum of the segments' spectra, in which the loud ones count most.
+        chance_ratio: How far above its surroundings a bin gets by chance, once in a million.
+    """
+
+    frequency_hz: Floats = field(repr=False)
+    shares: Floats = field(repr=False)
+    power: Floats = field(repr=False)
+    resolution_hz: float
+    chance_ratio: float
+
+
 def parse_mains(mains: str | float | None) -> str:
     """Spell a mains setting as "auto", "50", "60" or "off"."""
     word = "off" if mains is None else str(mains).lower().removesuffix(".0")
@@ -57,18 +74,26 @@ def parse_mains(mains: str | float | None) -> str:
     return word
 
 
-def remove_hum(samples: ArrayLike, fs: float, mains: str | float | None = "auto") -> HumRemoval:
+def remove_hum(
+    samples: ArrayLike,
+    fs: float,
+    mains: str | float | None = "auto",
+    spectrum: LineSpectrum | None = None,
+) -> HumRemoval:
     """Subtract mains hum and its harmonics from one signal, in which NaN marks a gap.
 
     "auto" takes for hum a line at 50 or 60 Hz, or lines at two odd harmonics (what a hardware
     notch leaves). Any other signal, a lone test tone too, comes back untouched.
+    A caller that has the signal's `line_spectrum` can pass it, to save time.
     """
     setting = parse_mains(mains)
     signal = np.asarray(samples, dtype=np.float64)
     if setting == "off" or len(signal) < _SHORTEST_S * fs:
         return HumRemoval(signal)
     candidates = [hz for hz in _NOMINAL_HZ if setting in ("auto", str(hz)) and hz + 1 < fs / 2]
-    lines = _find_lines(signal, fs, candidates) if candidates else {}
+    lines: dict[int, dict[int, float]] = {hz: {} for hz in candidates}
+    if candidates and (spectrum := spectrum or line_spectrum(signal, fs)):
+        lines = _find_lines(spectrum, fs, candidates)
     if setting == "auto":
         lines = {
             hz: found for hz, found in lines.items() if 1 in found or sum(k % 2 for k in found) > 1
@@ -84,9 +109,10 @@ def remove_hum(samples: ArrayLike, fs: float, mains: str | float | None = "auto"
     return HumRemoval(signal - hum, mains_hz, harmonics)
 
 
-def _find_lines(signal: Floats, fs: float, candidates: list[int]) -> dict[int, dict[int, float]]:
-    """For each mains frequency, the harmonics that stand out, and by what ratio of power."""
-    lines: dict[int, dict[int, float]] = {hz: {} for hz in candidates}
+def line_spectrum(signal: Floats, fs: float) -> LineSpectrum | None:
+    """The spectrum in which to look for lines; None for a signal that is too short or dead."""
+    if len(signal) < max(_SHORTEST_S * fs, 2):
+        return None
     length = min(round(_SEGMENT_S * fs), len(signal))
     count = min(len(signal) // length, _MAX_SEGMENTS)
     starts = np.linspace(0, len(signal) - length, count).astype(int)
@@ -97,23 +123,34 @@ def _find_lines(signal: Floats, fs: float, candidates: list[int]) -> dict[int, d
     totals = power[:, frequency_hz >= 20].sum(axis=1)
     live = totals > 0
     if not live.any():
-        return lines
+        return None
     # Every segment counts alike, so that hum shows in the rests however strong the bursts are.
-    spectrum = (power[live] / totals[live, np.newaxis]).mean(axis=0)
-    averaged = int(live.sum())
-    by_chance = special.gammainccinv(averaged, _FALSE_LINE_CHANCE) / special.gammainccinv(
-        averaged, 0.5
-    )
-    resolution_hz = fs / length
+    shares = (power[live] / totals[live, np.newaxis]).mean(axis=0)
+    rare, usual = special.gammainccinv(int(live.sum()), [_FALSE_LINE_CHANCE, 0.5])
+    return LineSpectrum(frequency_hz, shares, power.sum(axis=0), fs / length, float(rare / usual))
+
+
+def estimate_line(signal: Floats, fs: float, hz: float) -> Floats:
+    """The wave of one line within 0.5 Hz of ``hz``, followed as hum is."""
+    return _estimate_hum(signal, fs, hz, (1,), 1)
+
+
+def _find_lines(
+    spectrum: LineSpectrum, fs: float, candidates: list[int]
+) -> dict[int, dict[int, float]]:
+    """For each mains frequency, the harmonics that stand out, and by what ratio of power."""
+    lines: dict[int, dict[int, float]] = {hz: {} for hz in candidates}
+    shares, resolution_hz = spectrum.shares, spectrum.resolution_hz
+    min_ratio = max(spectrum.chance_ratio, _MIN_LINE_RATIO)
     for hz in candidates:
         for k in range(1, int(min(fs / 2 - 1, _HIGHEST_LINE_HZ) / hz) + 1):
-            distance_hz = np.abs(frequency_hz - k * hz)
-            peak = spectrum[distance_hz <= max(k * _MAX_OFFSET_HZ, resolution_hz / 2)].max()
-            around = spectrum[distance_hz <= max(_NEIGHBOURHOOD_HZ, 10 * resolution_hz)]
+            distance_hz = np.abs(spectrum.frequency_hz - k * hz)
+            peak = shares[distance_hz <= max(k * _MAX_OFFSET_HZ, resolution_hz / 2)].max()
+            around = shares[distance_hz <= max(_NEIGHBOURHOOD_HZ, 10 * resolution_hz)]
             ratio = float(peak / max(np.median(around), 1e-12))
             # The skirt of a stronger tone nearby is no line.
-            is_summit = peak >= spectrum[distance_hz <= 2 + 3 * resolution_hz].max()
-            if is_summit and ratio > max(by_chance, _MIN_LINE_RATIO) and peak > _MIN_LINE_SHARE:
+            is_summit = peak >= shares[distance_hz <= 2 + 3 * resolution_hz].max()
+            if is_summit and ratio > min_ratio and peak > _MIN_LINE_SHARE:
                 lines[hz][k] = ratio
     return lines
 
@@ -127,7 +164,7 @@ def _centre_rows(rows: Floats) -> tuple[Floats, NDArray[np.bool_]]:
 
 
 def _estimate_hum(
-    signal: Floats, fs: float, mains_hz: int, harmonics: tuple[int, ...], clearest: int
+    signal: Floats, fs: float, mains_hz: float, harmonics: tuple[int, ...], clearest: int
 ) -> Floats:
     """The sum of the harmonics, each fitted by weighted least squares around every block."""
     block = round(_BLOCK_S * fs)

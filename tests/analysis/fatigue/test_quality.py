@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from myoshift.analysis.fatigue import measure
 from myoshift.core.flags import WindowFlag
 from myoshift.spectra.synthetic import synthetic_emg
 from tests.support.exercises import gate, heartbeats, judge, mains_hum
@@ -42,6 +43,8 @@ UNUSABLE = {
     "white noise": (NOISE, "noise"),
     "hum that comes and goes": (EMG + 6 * np.sin(100 * np.pi * TIME_S) * (TIME_S % 1 < 0.5), "hum"),
     "twitches": (EMG * np.where(TIME_S % 3 < 0.15, 30, 1), "artefact"),
+    "half a step": ((512 + EMG / 2).round(), "low-resolution"),
+    "a few steps, in volts": ((512 + 1.5 * EMG).round() * 5 / 1023, "low-resolution"),
     "only hum": (mains_hum(TIME_S, 50.1) + 0.02 * NOISE, "hum"),
 }
 
@@ -68,6 +71,53 @@ def test_mild_clipping_only_warns(limits):
     assert (result.verdict, flags_of(result)) == ("fatigue", {"clipping": False})
     assert "3 %" in result.flags[0].finding  # 2.8 % of a Gaussian lies beyond 2.2 SD
     assert np.all(result.windows["flags"] & WindowFlag.CLIPPED)
+
+
+@pytest.mark.parametrize(("rails", "side"), [((-1, 9), "bottom"), ((-9, 0.7), "top")])
+def test_clipping_on_one_side_points_to_the_bias(rails, side):
+    result = judge(np.clip(EMG, *rails))
+    assert (result.verdict, flags_of(result)) == ("fatigue", {"clipping": False})
+    assert side in result.flags[0].finding
+    assert "bias" in result.flags[0].advice
+
+
+def test_a_rectified_output_that_clips_at_the_top_is_still_not_raw():
+    assert flags_of(judge(np.minimum(np.abs(EMG), 2.5)))["not-raw-emg"]
+
+
+def test_slight_clipping_is_not_said_to_raise_mnf():
+    (flag,) = judge(np.clip(EMG, -3, 3)).flags
+    assert "too few" in flag.finding
+
+
+def test_three_steps_of_the_converter_only_warn():
+    result = judge((3 * EMG).round())
+    assert (result.verdict, flags_of(result)) == ("fatigue", {"low-resolution": False})
+
+
+def test_every_gap_is_counted_once(monkeypatch):
+    monkeypatch.setattr(measure, "_CHUNK_S", 7)
+    samples = np.where(np.arange(len(EMG)) % 300 < 200, EMG, np.nan)[:30000]
+    assert "in 100 places, which costs 100 % of the windows" in judge(samples).reason
+
+
+@pytest.mark.parametrize("fill", ["zero", "zero far below the signal", "last value"])
+@pytest.mark.parametrize("length", [20, 205])
+def test_dropouts_filled_with_a_constant_are_gaps(fill, length):
+    place = np.arange(len(EMG)) % 1024
+    is_lost = (place >= 500) & (place < 500 + length)
+    samples = (100 * EMG).round() + 2048 * ("below" in fill)
+    held = np.repeat(samples[499::1024], 1024) if fill == "last value" else 0
+    result = judge(np.where(is_lost, held, samples))
+    assert (result.verdict, flags_of(result)) == ("fatigue", {"gaps": False})
+    assert "30 places (30 filled with a constant)" in result.flags[0].finding
+    assert not np.any(
+        is_lost[(1024 * result.windows["time_s"][result.windows["used"]]).astype(int)]
+    )
+
+
+def test_a_quiet_rest_in_counts_is_neither_dropout_nor_spike():
+    assert judge((100 * BURSTS + 0.4 * NOISE).round()).flags == ()
 
 
 @pytest.mark.parametrize(("fs", "blocking"), [(10, True), (100, True), (200, True), (500, False)])

@@ -56,6 +56,14 @@ def test_repetitions_are_counted(tired, recordings):
                 assert len(result.contractions) == pytest.approx(logged, rel=0.1)
 
 
+@pytest.mark.parametrize("name", ["21", "27"])
+def test_a_column_of_a_few_counts_gets_no_verdict(recordings, name):
+    (result,) = analyze(
+        read(recordings / f"tongji-borg/{name}.csv", fs=1000), channel="RE"
+    ).channels
+    assert (result.verdict, result.flags[0].name) == ("inconclusive", "low-resolution")
+
+
 @pytest.mark.parametrize("name", ["biopac/r42_test.acq", "delsys/trigno_emg.edf"])
 def test_a_channel_that_is_mostly_hum_is_flagged(recordings, name):
     result = analyze(read(recordings / name)).channels[0]

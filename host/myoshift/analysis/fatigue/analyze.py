@@ -144,7 +144,7 @@ def _judge(
     if not any(flag.blocking for flag in flags):
         flags += quality.check_signal(measurement, activity, segments)
     active_s = float(used.sum() * min(hop_s, window_s))
-    bias = bias_pct(measurement.screening, activity, blocks, mnf) if mnf else {}
+    bias = bias_pct(measurement, activity, blocks, mnf) if mnf else {}
     length_s = settings.end_s - settings.start_s
     verdict, reason = rule.decide(mnf, mdf, moments, flags, active_s, length_s, bias)
     is_sound = active_s >= rule.MIN_ACTIVE_S and not any(flag.blocking for flag in flags)

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
+from myoshift.analysis.fatigue.faults import Faults
+from myoshift.analysis.fatigue.glitches import resolution
 from myoshift.analysis.fatigue.result import Settings
 from myoshift.analysis.fatigue.screening import (
     Screening,
@@ -18,7 +20,6 @@ from myoshift.analysis.fatigue.screening import (
 from myoshift.core.arrays import Columns, Floats
 from myoshift.core.flags import WindowFlag
 from myoshift.core.recording import Channel
-from myoshift.spectra.hum import remove_hum
 from myoshift.spectra.plan import WindowPlan
 from myoshift.spectra.table import measure_windows
 from myoshift_shared.messages import VALUE_NAMES
@@ -26,6 +27,7 @@ from myoshift_shared.messages import VALUE_NAMES
 _CHUNK_S = 240  # hum is looked for anew in each
 _MAX_CHUNK_SAMPLES = 1 << 19
 _MARGIN_S = 4  # what hum removal needs on either side to join up without a seam
+_STEP_SAMPLES = 8192  # of each chunk
 _LIMIT_MARGIN = 1 / 1024  # of the converter's range, as on a board
 
 
@@ -35,13 +37,13 @@ class Measurement:
 
     Attributes:
         mains_hz: The hum that was removed.
-        unremoved_mains_hz: Hum that was found, but that the mains setting left in the windows.
+        faults: What was met in the samples. A board's log has none to look at.
     """
 
     windows: Columns
     screening: Screening
     mains_hz: int | None
-    unremoved_mains_hz: int | None = None
+    faults: Faults = field(default_factory=Faults)
 
 
 def measure_samples(
@@ -57,44 +59,32 @@ def measure_samples(
     chunk_count = -(-(past - first) // min(round(_CHUNK_S * channel.fs), _MAX_CHUNK_SAMPLES))
     edges = np.linspace(first, past, max(chunk_count, 1) + 1).astype(int).tolist()
     chunks = list(pairwise(edges))
-    low, high = _clip_levels(channel, chunks)
+    low, high, step = _converter(channel, chunks)
     survey = screening_plan(channel.fs)
     margin = round(_MARGIN_S * channel.fs)
     windows, screened = [], []
-    removed: Counter[int | None] = Counter()
-    unremoved: Counter[int | None] = Counter()
+    faults = Faults(step)
     for start, stop in chunks:
         origin = max(start - margin, first)
         raw = channel.span(origin, min(stop + max(plan.window, survey.window) + margin, past))
-        raw[np.isinf(raw)] = np.nan
-        clipped = (raw <= low) | (raw >= high)
-        removal = best = remove_hum(raw, channel.fs, settings.mains)
-        if settings.mains != "auto":
-            found = remove_hum(raw, channel.fs, "auto")
-            if found.mains_hz not in (None, removal.mains_hz):
-                best = found
-                unremoved[found.mains_hz] += 1
-        if removal.mains_hz:
-            removed[removal.mains_hz] += 1
+        clipped = faults.mend(raw, channel.fs, (low, high), slice(start - origin, stop - origin))
+        samples, hum, clean = faults.clean(raw, channel.fs, settings.mains, stop - start)
 
         part = _windows_that_start_in(plan, start - first, stop - first, first - origin)
         table = measure_windows(
-            removal.samples[part],
-            plan,
-            raw=raw[part],
-            estimator=settings.estimator,
-            features=features,
+            samples[part], plan, raw=raw[part], estimator=settings.estimator, features=features
         )
         table["flags"][share_per_window(clipped[part], plan) > 0] |= WindowFlag.CLIPPED
         windows.append(table)
         part = _windows_that_start_in(survey, start - first, stop - first, first - origin)
-        screened.append(screen_windows(raw[part], best.samples[part], clipped[part], survey))
+        screened.append(screen_windows(raw[part], hum[part], clean[part], clipped[part], survey))
         advance((stop - first) / max(past - first, 1))
+    lengths_s = survey.window / plan.fs, survey.hop / plan.fs
     return Measurement(
         _join(windows, plan, first),
-        Screening(_join(screened, survey, first), survey.window / plan.fs, survey.hop / plan.fs),
-        max(removed, key=removed.__getitem__, default=None),
-        max(unremoved, key=unremoved.__getitem__, default=None),
+        Screening(_join(screened, survey, first), *lengths_s, survey.band_hz),
+        _commonest(faults.removed_mains),
+        faults,
     )
 
 
@@ -124,22 +114,33 @@ def measure_board_log(board: Columns, settings: Settings) -> Measurement:
     return Measurement(
         windows,
         Screening(columns, settings.window / settings.fs, hop_s),
-        max(mains, key=mains.__getitem__, default=None),
+        _commonest(mains),
     )
 
 
-def _clip_levels(channel: Channel, chunks: list[tuple[int, int]]) -> tuple[float, float]:
+def _commonest(counts: Counter[int]) -> int | None:
+    return max(counts, key=counts.__getitem__, default=None)
+
+
+def _converter(channel: Channel, chunks: list[tuple[int, int]]) -> tuple[float, float, float]:
+    """The levels at which the signal clips, and the size of its steps."""
+
     def present() -> Iterator[Floats]:
         for start, stop in chunks:
             values = channel.span(start, stop)
             yield values[np.isfinite(values)]
 
-    extremes = [(part.min(), part.max()) for part in present() if len(part)] or [(0, 0)]
+    extremes, steps = [], []
+    for part in filter(len, present()):
+        extremes.append((part.min(), part.max()))
+        steps.append(resolution(part[:: len(part) // _STEP_SAMPLES | 1]))
+    step = min(filter(None, steps), default=0)
+    extremes = extremes or [(0, 0)]
     low, high = find_rails(present(), float(np.min(extremes)), float(np.max(extremes)))
     if channel.limits is None:
-        return low, high
+        return low, high, step
     margin = _LIMIT_MARGIN * (channel.limits[1] - channel.limits[0])
-    return max(low, channel.limits[0] + margin), min(high, channel.limits[1] - margin)
+    return max(low, channel.limits[0] + margin), min(high, channel.limits[1] - margin), step
 
 
 def _windows_that_start_in(plan: WindowPlan, start: int, stop: int, shift: int) -> slice:

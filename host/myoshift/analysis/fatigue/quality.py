@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from myoshift.analysis.fatigue.activity import Activity
+from myoshift.analysis.fatigue.faults import Faults
 from myoshift.analysis.fatigue.measure import Measurement
 from myoshift.analysis.fatigue.result import QualityFlag
 from myoshift.analysis.fatigue.runs import runs_of
@@ -23,6 +24,14 @@ _MAX_UNREMOVED_HUM_SHARE = 0.1  # this much moves MNF by about 5 %
 _MAX_MAINS_REGION_SHARE = 0.6  # even a slow muscle has under 0.45 of its power there
 _MIN_REACH = 1.7  # in SD from the mean: Gaussian noise 2.5, rectified 1.3, a sine 1.4
 _ENVELOPE_RATIO = 4
+_MAX_ONE_SIDED_SHARE = 0.4  # a half-wave rectifier cuts off half of the samples
+_ONE_SIDED_RATIO = 30
+_SLIGHT_CLIPPED_SHARE = 0.01
+_MIN_LINE_SHARE = 0.01
+_MAX_LEFT_LINE_SHARE = 0.05
+# Rounding adds white noise of 1/12 step². At an RMS of 2 steps that raises MNF by 2 to 4 %.
+_MIN_STEPS = 2
+_GOOD_STEPS = 4
 _WEAK_RATIO = 4
 _FEW_TWITCHES = 3
 _TWITCH_SHARE = 0.9
@@ -43,21 +52,24 @@ def check_signal(
     measurement: Measurement, activity: Activity, segments: Segments
 ) -> list[QualityFlag]:
     """Every flag that the signal earns, root causes first."""
-    screening = measurement.screening
+    screening, faults = measurement.screening, measurement.faults
     if not len(screening["power"]):
         return []
     working = segments.working & (screening["power"] > 0)
-    flags = list(_dead_stretches(screening, segments))
+    flags = list(_dead_stretches(measurement, segments))
     if working.any():
         flags += _hum(measurement, working) if screening.has_samples else _board_flags(segments)
         if not any(flag.blocking for flag in flags):
-            flags += _not_emg(screening, working)
+            flags += _not_emg(screening, faults, working)
         if screening.has_samples:
-            flags += _clipping(screening, working)
+            flags += _resolution(screening, faults, working)
+            flags += _clipping(screening, faults, working)
+            flags += _interference(faults)
         flags += _weakness(screening, activity, working)
     elif not activity.runs and (live := screening["power"] > 0).any():
         # Heartbeats are too brief to pass for contractions, so look at the loudest windows.
-        flags += _not_emg(screening, screening["power"] >= np.median(screening["power"][live]))
+        loudest = screening["power"] >= np.median(screening["power"][live])
+        flags += _not_emg(screening, faults, loudest)
     if "not-raw-emg" not in (flag.name for flag in flags):
         flags += _movement(screening, activity, working)
     return [*flags, *_not_fitted(segments)]
@@ -87,18 +99,23 @@ def _starts(spans: Sequence[Marker]) -> str:
 
 
 def _percent(share: float) -> str:
+    if 0.99 < share < 1:
+        return "over 99 %"
     return "under 1 %" if share < 0.01 else f"{100 * share:.0f} %"
 
 
-def _dead_stretches(screening: Screening, segments: Segments) -> Iterator[QualityFlag]:
-    missing = np.isnan(screening["power"])
-    if count := len(runs_of(missing)):
+def _dead_stretches(measurement: Measurement, segments: Segments) -> Iterator[QualityFlag]:
+    screening, faults = measurement.screening, measurement.faults
+    missing = segments.windows["flags"] & WindowFlag.GAP != 0
+    if count := faults.gaps if screening.has_samples else len(runs_of(missing)):
+        share = missing.mean() if len(missing) else 0
+        filled = f" ({faults.dropouts} filled with a constant)" if faults.dropouts else ""
         yield QualityFlag(
             "gaps",
-            f"Samples are missing in {count} place{'s' * (count > 1)}, "
-            f"which costs {_percent(missing.mean())} of the time.",
+            f"Samples are missing in {count} place{'s' * (count > 1)}{filled}, "
+            f"which costs {_percent(share)} of the windows.",
             "Windows that touch a gap are left out; check the cable or radio link.",
-            bool(missing.mean() > _MOSTLY) and not segments.windows["used"].any(),
+            bool(share > _MOSTLY) and not segments.windows["used"].any(),
         )
     if flat := (screening["power"] == 0).mean():
         yield QualityFlag(
@@ -115,8 +132,9 @@ def _hum(measurement: Measurement, working: Bools) -> Iterator[QualityFlag]:
     share = float(np.mean(hum / (hum + screening["power"][working])))
     near_mains = np.average(screening["mains_share"][working], weights=screening["power"][working])
     advice = "Renew the electrodes, check the reference lead, and move away from mains cables."
-    if (hz := measurement.unremoved_mains_hz) and share > _MAX_UNREMOVED_HUM_SHARE:
-        finding = f"{hz} Hz hum holds {_percent(share)} of the power and was not removed."
+    if (left := measurement.faults.unremoved_mains) and share > _MAX_UNREMOVED_HUM_SHARE:
+        ((left_hz, _),) = left.most_common(1)
+        finding = f"{left_hz} Hz hum holds {_percent(share)} of the power and was not removed."
         yield QualityFlag("hum", finding, "Use --mains auto.", blocking=True)
     elif (hz := measurement.mains_hz) and share > _MAX_HUM_SHARE:
         yield QualityFlag("hum", f"The signal is little but {hz} Hz hum.", advice, blocking=True)
@@ -128,15 +146,62 @@ def _hum(measurement: Measurement, working: Bools) -> Iterator[QualityFlag]:
         yield QualityFlag("hum", finding, advice)
 
 
-def _clipping(screening: Screening, working: Bools) -> Iterator[QualityFlag]:
-    share = float(screening["clipped_share"][working].mean())
-    if share:
+def _interference(faults: Faults) -> Iterator[QualityFlag]:
+    advice = "Switch off or move away motors, vibration and power supplies."
+    if (share := sum(faults.lines.values()) / max(faults.cleaned, 1)) >= _MIN_LINE_SHARE:
+        line = f"A narrow line at {max(faults.lines, key=faults.lines.__getitem__)} Hz"
+        line += ", with others," * (len(faults.lines) > 1)
+        is_left = faults.left_in_lines / faults.cleaned > _MAX_LEFT_LINE_SHARE
+        fate = "and was not fully removed" if is_left else "before it was removed"
         yield QualityFlag(
-            "clipping",
-            f"Clipping hits {_percent(share)} of the samples in contractions, and raises MNF.",
-            "Lower the gain.",
-            share > _MAX_CLIPPED_SHARE,
+            "interference",
+            f"{line} held {_percent(min(share, 1))} of the power {fate}.",
+            "Use --mains auto." if is_left and faults.are_lines_kept else advice,
+            is_left,
         )
+    elif faults.hump_hz:
+        finding = f"A narrow band near {faults.hump_hz} Hz stands out, and cannot be removed."
+        yield QualityFlag("interference", finding, advice)
+    if count := faults.spikes:
+        yield QualityFlag(
+            "spikes",
+            f"{count} spike{'s' * (count > 1)} of one sample had to be repaired.",
+            "Check the connectors and the data link, and move away from switching loads.",
+        )
+
+
+def _steps(screening: Screening, faults: Faults, working: Bools) -> float:
+    """The contractions' RMS in steps of the converter."""
+    rms = float(np.sqrt(np.median(screening["power"][working])))
+    return rms / faults.step if faults.step else np.inf
+
+
+def _resolution(screening: Screening, faults: Faults, working: Bools) -> Iterator[QualityFlag]:
+    if (steps := _steps(screening, faults, working)) < _GOOD_STEPS:
+        yield QualityFlag(
+            "low-resolution",
+            f"The signal's RMS is only {int(10 * steps) / 10} steps of the converter, "
+            f"so rounding {'distorts' if steps < _MIN_STEPS else 'slightly raises'} MNF.",
+            "Raise the gain or save more digits, and check that this channel is the EMG.",
+            steps < _MIN_STEPS,
+        )
+
+
+def _clipping(screening: Screening, faults: Faults, working: Bools) -> Iterator[QualityFlag]:
+    share = float(screening["clipped_share"][working].mean())
+    if not share:
+        return
+    finding = f"Clipping hits {_percent(share)} of the samples in contractions"
+    advice = "Lower the gain."
+    fewer, more = sorted(faults.clipped)
+    if share < _SLIGHT_CLIPPED_SHARE:
+        finding += ", too few to move MNF much."
+    elif more > _ONE_SIDED_RATIO * fewer:
+        finding += f", at the {'bottom' if more == faults.clipped[0] else 'top'} of the range."
+        advice = "Set the bias so that rest lies in the middle of the range, or lower the gain."
+    else:
+        finding += ", which raises MNF."
+    yield QualityFlag("clipping", finding, advice, share > _MAX_CLIPPED_SHARE)
 
 
 def _board_flags(segments: Segments) -> Iterator[QualityFlag]:
@@ -148,23 +213,27 @@ def _board_flags(segments: Segments) -> Iterator[QualityFlag]:
         finding = f"Hum outweighed the EMG in {_percent(share)} of the active windows."
         yield QualityFlag("hum", finding, "Renew the electrodes and check the reference lead.")
     if share := np.mean(bits & WindowFlag.CLIPPED != 0):
-        finding = f"Clipping hits {_percent(share)} of the active windows, and raises MNF."
+        finding = f"Clipping hits {_percent(share)} of the active windows, which can raise MNF."
         yield QualityFlag("clipping", finding, "Lower the gain.")
 
 
-def _not_emg(screening: Screening, working: Bools) -> Iterator[QualityFlag]:
+def _not_emg(screening: Screening, faults: Faults, working: Bools) -> Iterator[QualityFlag]:
     is_slow, is_noise = screening.is_slow(working), screening.is_noise(working)
     finding = None
     if screening.has_samples:
-        near, far = sorted(np.median(screening[n][working]) for n in ("reach_up", "reach_down"))
+        down, up = (np.median(screening[name][working]) for name in ("reach_down", "reach_up"))
+        near, far = sorted((down, up))
         slow_ratio = _slow_ratio(screening, working)
-        # Clipping, which has its own flag, shortens the reach too.
-        has_full_swing = slow_ratio < 1 and np.median(screening["clipped_share"][working]) == 0
+        # Clipping and coarse steps, which have their own flags, shorten the reach too.
+        has_shape = slow_ratio < 1 and _steps(screening, faults, working) >= _MIN_STEPS
+        clipped_share = np.median(screening["clipped_share"][working])
+        has_full_swing = has_shape and clipped_share == 0
+        is_cut = 0 < clipped_share < _MAX_ONE_SIDED_SHARE and faults.clipped[int(up < down)] > 0
         if slow_ratio > _ENVELOPE_RATIO and (is_slow or is_noise):
             finding = "Nearly all power lies under 20 Hz, as in an envelope output."
         elif has_full_swing and far < _MIN_REACH:
             finding = "The signal is a steady tone, as from a generator."
-        elif slow_ratio < 1 and near < _MIN_REACH and far > 1.5 * near:
+        elif has_shape and near < _MIN_REACH and far > 1.5 * near and not is_cut:
             finding = "The signal swings to one side only, as a rectified output or an ECG does."
     if is_slow and not finding:
         finding = "There is little power above 60 Hz, as in an ECG or behind a 40 Hz filter."

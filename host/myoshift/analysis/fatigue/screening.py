@@ -19,6 +19,8 @@ _NOISE_FLATNESS = 0.75
 _MIN_FRESH_MNF_HZ = 52
 _MAX_LOWEST_SHARE = 0.75
 _MAINS_REGION_HZ = (44, 66)
+_MOTION_FROM_HZ = 10  # slower drift does not leak into the band
+UPPER_FROM_HZ = (45, 70)  # above movement and heartbeats, and above the mains too
 _HISTOGRAM_BINS = 200
 _PILE_RATIO = 3  # a sine's outermost bin holds 2.4 times its neighbour
 _MIN_PILE = 10
@@ -36,6 +38,7 @@ class Screening:
     columns: Columns
     window_s: float
     hop_s: float
+    band_hz: tuple[float, float] = DEFAULT_BAND_HZ
 
     def __getitem__(self, name: str) -> Floats:
         return self.columns[name]
@@ -51,6 +54,10 @@ class Screening:
             return False
         shape = self["shape"][chosen].mean(axis=0)
         return bool(shape[-1] > _NOISE_FLATNESS * shape[:-1].max())
+
+    def white_share(self) -> Floats:
+        """The most of each window's power that can be white noise, going by the band's top."""
+        return self["shape"][:, -1]
 
     def is_slow(self, chosen: Bools) -> bool:
         """Whether the chosen windows lie too low in the band for EMG."""
@@ -72,8 +79,10 @@ def screening_plan(fs: float) -> WindowPlan:
     return WindowPlan(fs, window, window // 2, fft.next_fast_len(window, True), "hann", band_hz)
 
 
-def screen_windows(raw: Floats, clean: Floats, clipped: Bools, plan: WindowPlan) -> Columns:
-    """Survey one stretch. ``clean`` is ``raw`` without hum, and ``clipped`` marks samples."""
+def screen_windows(
+    raw: Floats, hum: Floats, clean: Floats, clipped: Bools, plan: WindowPlan
+) -> Columns:
+    """Survey one stretch. ``clean`` is ``raw`` without its ``hum`` and other lines."""
     frames, raw_frames = plan.frames(clean), plan.frames(raw)
     centred = frames - frames.mean(axis=1, keepdims=True)
     weights = taper_weights(plan.taper, plan.window)
@@ -84,19 +93,26 @@ def screen_windows(raw: Floats, clean: Floats, clipped: Bools, plan: WindowPlan)
     power = band.sum(axis=1)
     edges = np.unique(np.round(np.multiply(_SHAPE_EDGES, len(hz))).astype(int))
     near_mains = (hz >= _MAINS_REGION_HZ[0]) & (hz <= _MAINS_REGION_HZ[1])
+    uppers = [slice(first, None) for first in hz.searchsorted(UPPER_FROM_HZ)]
+    motion = spectrum[:, int(np.ceil(_MOTION_FROM_HZ / plan.bin_hz)) : plan.bins.start]
     with np.errstate(invalid="ignore", divide="ignore"):
         spread = centred.std(axis=1)
         shape = np.column_stack([band[:, a:b].mean(axis=1) / power for a, b in pairwise(edges)])
+        upper_mnf_hz = np.column_stack(
+            [band[:, s] @ hz[s] / band[:, s].sum(axis=1) for s in uppers]
+        )
         return {
             "power": power,
             "mnf_hz": band @ hz / power,
+            "upper_mnf_hz": upper_mnf_hz.astype(np.float32),
+            "motion_ratio": (motion.sum(axis=1) / power).astype(np.float32),
             "slow_power": spectrum[:, : plan.bins.start].sum(axis=1),
-            "hum_power": plan.frames(raw - clean).var(axis=1),
+            "hum_power": plan.frames(hum).var(axis=1),
             "mains_share": (band[:, near_mains].sum(axis=1) / power).astype(np.float32),
             "clipped_share": share_per_window(clipped, plan).astype(np.float32),
             "reach_up": (centred.max(axis=1) / spread).astype(np.float32),
             "reach_down": (-centred.min(axis=1) / spread).astype(np.float32),
-            "shape": shape.astype(np.float32),
+            "shape": (len(hz) * shape).astype(np.float32),
         }
 
 

@@ -1,0 +1,111 @@
+"""Finds and subtracts narrow lines that are no mains hum: a motor, a generator, a data clock."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import ndimage
+
+from myoshift.core.arrays import Bools, Floats
+from myoshift.spectra.hum import HumRemoval, LineSpectrum, estimate_line, line_spectrum
+
+_BAND_HZ = (16, 500)  # a line just under the EMG band leaks into it
+_MIN_RATIO = 3  # to the spectrum on both sides; the bumps of a muscle's own rhythms are broad
+_ABOVE_COMB = 2
+_MIN_SHARE = 0.005  # of the power: less moves MNF by under 1 %
+_LOBE_BINS = 6  # 1.5 Hz
+_SIDE_BINS = 48  # 12 Hz
+_MAX_LINES = 6
+_TONE_SHARE = 0.95
+
+_HUMP_BINS = 25  # 6 Hz
+_HUMP_REACH_BINS = 30
+_HUMP_RATIO = 1.5
+_MIN_HUMP_SHARE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class LineRemoval:
+    """A signal without its lines.
+
+    Attributes:
+        found: Each line's share of the power, by its frequency in Hz.
+        left_share: The share of the power that is still in lines, as when one flickers.
+        hump_hz: The middle of a line that wanders too far to be followed, if there is one.
+    """
+
+    samples: Floats = field(repr=False)
+    found: dict[float, float] = field(default_factory=dict)
+    left_share: float = 0
+    hump_hz: float | None = None
+
+
+def remove_lines(hum: HumRemoval, fs: float, spectrum: LineSpectrum | None) -> LineRemoval:
+    """Subtract the lines of ``spectrum``, which is the signal's before its hum was removed."""
+    found = _find(spectrum, hum)
+    if not found:
+        return LineRemoval(hum.samples, hump_hz=_find_hump(spectrum, hum))
+    if sum(found.values()) > _TONE_SHARE:
+        # The lines are the signal, such as a test tone, and the windows should show them.
+        return LineRemoval(hum.samples, found, sum(found.values()))
+    samples = hum.samples
+    for hz in found:
+        samples = samples - estimate_line(samples, fs, hz)
+    left = line_spectrum(samples, fs)
+    return LineRemoval(samples, found, sum(_find(left, hum).values()), _find_hump(left, hum))
+
+
+def _searched(spectrum: LineSpectrum, hum: HumRemoval) -> Bools:
+    hz = spectrum.frequency_hz
+    inside = (hz >= _BAND_HZ[0]) & (hz <= min(_BAND_HZ[1], hz[-1] - 2))
+    for k in hum.harmonics:
+        inside &= np.abs(hz - k * (hum.mains_hz or 0)) > k / 2 + spectrum.resolution_hz
+    return inside
+
+
+def _find_hump(spectrum: LineSpectrum | None, hum: HumRemoval) -> float | None:
+    """Where a few Hz of the spectrum stand above the stretches on both sides."""
+    if spectrum is None:
+        return None
+    inside = _searched(spectrum, hum)
+    hz, shares = spectrum.frequency_hz[inside], spectrum.shares[inside]
+    if len(hz) < 2 * _HUMP_BINS:
+        return None
+    level = ndimage.uniform_filter1d(shares, _HUMP_BINS, mode="nearest")
+    padded = np.pad(level, _HUMP_REACH_BINS, mode="edge")
+    floor = np.maximum(padded[: len(level)], padded[-len(level) :])
+    # Over this many bins, chance reaches under half as far as in one.
+    ratio = max(_HUMP_RATIO, (1 + spectrum.chance_ratio) / 2)
+    excess = np.where(level > ratio * floor, level - floor, 0) * _HUMP_BINS
+    return float(hz[excess.argmax()]) if excess.max() > _MIN_HUMP_SHARE * shares.sum() else None
+
+
+def _find(spectrum: LineSpectrum | None, hum: HumRemoval) -> dict[float, float]:
+    """Lines are looked for where rest counts too, but weighed against the contractions."""
+    if spectrum is None:
+        return {}
+    hz, shares = spectrum.frequency_hz, spectrum.shares
+    inside = _searched(spectrum, hum)
+    least = _MIN_SHARE * shares[inside].sum()
+    is_summit = shares == ndimage.maximum_filter1d(shares, 2 * _LOBE_BINS + 1)
+    peaks = np.flatnonzero(inside & is_summit & (shares > least / _LOBE_BINS))
+    if not len(peaks):
+        return {}
+
+    def around(values: Floats, offsets: range) -> Floats:
+        return values.take(peaks[:, np.newaxis] + offsets, mode="clip")
+
+    def beside(values: Floats, quantile: float) -> Floats:
+        sides = range(_LOBE_BINS, _SIDE_BINS), range(-_LOBE_BINS, -_SIDE_BINS, -1)
+        ordered = np.sort([around(values, side) for side in sides])
+        return np.asarray(ordered[..., int(quantile * ordered.shape[-1])].max(axis=0))
+
+    def excess(values: Floats) -> Floats:
+        lobes = around(values, range(-_LOBE_BINS, _LOBE_BINS + 1))
+        return np.asarray(np.maximum(lobes.sum(axis=1) - lobes.shape[1] * beside(values, 0.5), 0))
+
+    is_line = shares[peaks] > max(_MIN_RATIO, spectrum.chance_ratio) * beside(shares, 0.5)
+    # Heartbeats make a comb, in which no tooth stands above the next.
+    is_line &= (shares[peaks] > _ABOVE_COMB * beside(shares, 0.85)) & (excess(shares) > least)
+    sizes = excess(spectrum.power) / spectrum.power[inside].sum()
+    strongest = [i for i in np.argsort(-sizes) if is_line[i]][:_MAX_LINES]
+    return {float(hz[peaks[i]]): float(sizes[i]) for i in strongest}
