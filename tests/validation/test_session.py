@@ -75,14 +75,19 @@ def test_hum_is_removed_on_the_board_and_validate_still_passes(board):
 
 @pytest.mark.parametrize(
     ("signal", "settings"),
-    [(emg(0.3), {}), (emg(3), {"raw": False}), (np.zeros(3 * FS), {})],
-    ids=["short", "no samples", "flat"],
+    [(emg(3), {"raw": False}), (np.zeros(3 * FS), {})],
+    ids=["no samples", "flat"],
 )
 def test_a_session_with_nothing_to_compare_does_not_pass(board, cli, signal, settings):
     board.feed(signal, **settings)
     outcome = cli("validate", board.session.source, "--json")
     assert (outcome.status, json.loads(outcome.out)["passed"]) == (1, False)
     assert "nothing to compare" in outcome.out
+
+
+def test_a_session_shorter_than_a_window_does_not_pass(tmp_path):
+    result = myoshift.validate(myoshift.record(tmp_path / "a.myo", port="virtual", seconds=0.3))
+    assert (result.passed, "nothing to compare" in result.reason) == (False, True)
 
 
 def test_the_worst_window_and_the_missing_ones_are_named(board):

@@ -1,7 +1,6 @@
 """``myoshift analyze``: did the muscle fatigue?"""
 
 import argparse
-import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -19,7 +18,6 @@ from myoshift.cli import options
 from myoshift.cli.output import print_json
 from myoshift.core.arrays import Columns
 from myoshift.core.errors import MyoshiftError
-from myoshift.core.optional import require
 from myoshift.core.recording import Recording
 from myoshift.formats.reading import read
 from myoshift.formats.tables import check_table_output, write_pieces, write_table
@@ -30,7 +28,6 @@ from myoshift.views.verdict import print_summary, print_verdict
 
 _BAD_INPUT = 2
 _TABLES = (*tables.BY_CHANNEL, "summary")
-_CLOCK = re.compile(r"\d{1,6}(:[0-5]\d){1,2}(\.\d+)?")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,13 +41,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     part = parser.add_argument_group("what to analyse (default: the contractions that are found)")
     part.add_argument(
         "--start",
-        type=_time,
+        type=options.time_s,
         metavar="S",
         help="skip what is before this: seconds, m:ss or h:mm:ss",
     )
-    part.add_argument("--end", type=_time, metavar="S", help="skip what is after this")
+    part.add_argument("--end", type=options.time_s, metavar="S", help="skip what is after this")
     rows = part.add_mutually_exclusive_group()
-    rows.add_argument("--epoch", type=_length, metavar="S", help="tabulate by epochs of S seconds")
+    rows.add_argument(
+        "--epoch", type=options.duration_s, metavar="S", help="tabulate by epochs of S seconds"
+    )
     rows.add_argument("--markers", action="store_true", help="go by the recording's markers")
     rows.add_argument("--markers-from", metavar="CSV", help="go by a table of start_s,end_s,label")
     options.add_host_spectrum(parser)
@@ -120,21 +119,6 @@ def run(args: argparse.Namespace) -> int:
     return _BAD_INPUT if any(row["verdict"] == "error" for row in summary) else 0
 
 
-def _time(text: str) -> float:
-    if _CLOCK.fullmatch(text):
-        return float(sum(float(part) * 60**i for i, part in enumerate(reversed(text.split(":")))))
-    try:
-        return float(text.removesuffix("s"))
-    except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is no time: give seconds, m:ss or h:mm:ss"
-        ) from None
-
-
-def _length(text: str) -> float:
-    return options.positive(f"{_time(text)}" if ":" in text else text.removesuffix("s"))
-
-
 def _check_outputs(args: argparse.Namespace) -> None:
     sources = [*args.files, args.markers_from] if args.markers_from else args.files
     taken = {Path(path).resolve() for path in sources}
@@ -142,8 +126,8 @@ def _check_outputs(args: argparse.Namespace) -> None:
         if Path(path).resolve() in taken:
             raise MyoshiftError(f"{path} is already an input or output: give --{name} another name")
         taken.add(Path(path).resolve())
-        if name in _TABLES and check_table_output(path, force=args.force).suffix.lower() == ".xlsx":
-            require("openpyxl", extra="files", purpose="writing xlsx")
+        if name in _TABLES:
+            check_table_output(path, force=args.force)
     if args.report:
         from myoshift.views.report.write import check_report  # matplotlib is slow to import
 

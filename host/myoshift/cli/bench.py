@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         if args.json or args.report:
             raise MyoshiftError("--write-wav measures nothing: leave out --json and --report")
         write_bench_wav(args.write_wav, force=args.force)
-        notice(f"wrote {args.write_wav}")
+        notice(f"Saved the sound file to {args.write_wav}.")
         return 0
     if args.report:
         from myoshift.views.report.write import check_report, report
@@ -99,7 +99,7 @@ def run(args: argparse.Namespace) -> int:
         print_bench(result)
     if args.report:
         report(result, args.report, force=args.force)
-        notice(f"wrote {args.report}")
+        notice(f"Saved the report to {args.report}.")
     return 0 if result.passed else 1
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from myoshift.cli import options
 from myoshift.core.errors import MyoshiftError
-from myoshift.core.optional import require
 from myoshift.formats.export import check_export, export
 from myoshift.formats.reading import read
 from myoshift.views.console import notice, print_notices
@@ -38,8 +37,7 @@ def run(args: argparse.Namespace) -> int:
     source = Path(args.file)
     if source.exists() and Path(args.output).exists() and source.samefile(args.output):
         raise MyoshiftError(f"{args.output} is the file being read: choose another name")
-    if check_export(args.output, what=args.what, force=args.force).suffix.lower() == ".xlsx":
-        require("openpyxl", extra="files", purpose="writing xlsx")
+    check_export(args.output, what=args.what, force=args.force)
     recording = read(args.file, fs=args.fs, channel=args.channel)
     print_notices(recording.notices)
     given = options.given(args, *options.HOST_SPECTRUM, "features", "subject", "task")

@@ -10,7 +10,7 @@ from myoshift.cli import options
 from myoshift.cli.output import print_json
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import check_output
-from myoshift.views.console import print_notices, warn
+from myoshift.views.console import notice, print_notices, warn
 from myoshift.views.force import print_estimates, print_force
 
 _FITTING = ("angle", "feature", "statistic", "range", "search", "seconds", *options.HOST_SPECTRUM)
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--save", metavar="OUT.json", help="keep the calibration")
     group.add_argument("--calibration", metavar="JSON", help="estimate each FILE with a kept one")
     group.add_argument(
-        "--start", type=options.positive, metavar="S", help="where in FILE that trial starts"
+        "--start", type=options.time_s, metavar="S", help="where in FILE that trial starts"
     )
     options.add_reading(parser)
     options.add_host_spectrum(parser)
@@ -88,8 +88,10 @@ def _fit(args: argparse.Namespace) -> int:
     print_notices(result.notices)
     if args.save:
         result.calibration.save(args.save, force=args.force)
+        notice(f"Saved the calibration to {args.save}.")
     if args.report:
         report(result, args.report, force=args.force)
+        notice(f"Saved the report to {args.report}.")
     if args.json:
         print_json(result)
     else:

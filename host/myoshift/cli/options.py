@@ -2,7 +2,10 @@
 
 import argparse
 import math
+import re
 from typing import Any
+
+_CLOCK = re.compile(r"\d{1,6}(:[0-5]\d){1,2}(\.\d+)?")
 
 
 def positive(text: str) -> float:
@@ -14,6 +17,23 @@ def positive(text: str) -> float:
     if not (math.isfinite(value) and value > 0):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
     return value
+
+
+def time_s(text: str) -> float:
+    """Parse seconds, m:ss or h:mm:ss."""
+    if _CLOCK.fullmatch(text):
+        return float(sum(float(part) * 60**i for i, part in enumerate(reversed(text.split(":")))))
+    try:
+        return float(text.removesuffix("s"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no time: give seconds, m:ss or h:mm:ss"
+        ) from None
+
+
+def duration_s(text: str) -> float:
+    """Parse a `time_s` above zero."""
+    return positive(f"{time_s(text)}" if ":" in text else text.removesuffix("s"))
 
 
 def names(text: str) -> list[str]:

@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_port(parser)
     parser.add_argument(
-        "--seconds", type=options.positive, metavar="S", help="when to end (default: at Ctrl-C)"
+        "--seconds", type=options.duration_s, metavar="S", help="when to end (default: at Ctrl-C)"
     )
     parser.add_argument(
         "--name", action="append", metavar="TEXT", help="a channel's name; one for each, in order"

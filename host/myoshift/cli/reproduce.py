@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
         print_reproduction(result)
     if paths:
         save_plots(result, paths, force=args.force)
-        notice(f"wrote {', '.join(map(str, paths.values()))}")
+        notice(f"Saved the figures to {args.figures}.")
     elif args.figures:
         notice("these papers have no plots")
     elif not args.json:

@@ -81,9 +81,9 @@ def check_export(path: PathLike, *, what: str, force: bool) -> Path:
     """Refuse an output that `export` would refuse, before the input is read."""
     if what not in ("samples", "windows"):
         raise MyoshiftError(f"cannot export {what!r}: choose samples or windows")
-    if what == "windows":
-        return check_table_output(path, force=force)
     suffix = Path(path).suffix.lower()
+    if what == "windows" or suffix == ".xlsx":
+        return check_table_output(path, force=force)
     if suffix in _BIDS_SUFFIXES:
         return Path(path)
     if suffix not in _WRITERS:

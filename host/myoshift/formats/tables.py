@@ -25,6 +25,8 @@ def check_table_output(path: PathLike, *, force: bool) -> Path:
     """Refuse a path that `write_table` would refuse, before any work is spent on the table."""
     if Path(path).suffix.lower() not in (".csv", ".xlsx"):
         raise MyoshiftError(f"cannot write a table to {path}: end the name in .csv or .xlsx")
+    if Path(path).suffix.lower() == ".xlsx":
+        _openpyxl()
     return check_output(path, force=force)
 
 
@@ -73,8 +75,12 @@ def _write_csv(path: Path, pieces: Iterable[Table]) -> None:
             frame.to_csv(file, index=False, header=False if number else header, lineterminator="\n")
 
 
+def _openpyxl() -> Any:
+    return require("openpyxl", extra="files", purpose="writing xlsx")
+
+
 def _write_xlsx(path: Path, sheets: Mapping[str, Iterable[Table]]) -> None:
-    openpyxl = require("openpyxl", extra="files", purpose="writing xlsx")
+    openpyxl = _openpyxl()
     book = openpyxl.Workbook(write_only=True)
 
     def cell(sheet: Any, value: Any) -> Any:

@@ -158,7 +158,7 @@ def _side_by_side(channels: Sequence[ChannelAnalysis]) -> Table:
 def _change(trend: Trend | None) -> str:
     if trend is None or math.isnan(trend.change_pct):
         return "-"
-    return f"{trend.change_pct:+.0f} ({_interval(trend.change_ci95_pct, '+.0f')})"
+    return f"{trend.change_pct:+z.0f} ({_interval(trend.change_ci95_pct, '+z.0f')})"
 
 
 def _table(words: Sequence[str], numbers: Sequence[str]) -> Table:
