@@ -41,6 +41,14 @@ def test_a_final_push_does_not_turn_the_hold_into_rest(rest_s):
     assert len(result.contractions) == 1
 
 
+def test_efforts_little_stronger_than_a_heavy_hold_are_left_out_too():
+    efforts = 1.5 * gate(TIME_S, [(0, 3), (9, 12), (18, 21)])
+    brighter = synthetic_emg(60, low_corner_hz=80, seed=1).samples
+    result = judge(synthetic_emg(60).samples * (TIME_S > 28) + efforts * brighter + NOISE)
+    assert (result.verdict, names(result)) == ("no-fatigue", ["stray-activity"])
+    assert result.mnf.start_s == pytest.approx(28, abs=0.5)
+
+
 def test_an_effort_amid_repetitions_is_no_cycle():
     spans_s = [(start, start + 3) for start in range(1, 57, 5)]
     result = judge(EMG * (gate(TIME_S, spans_s) + 5 * gate(TIME_S, spans_s[5:6])) + NOISE)

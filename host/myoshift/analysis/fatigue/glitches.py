@@ -12,8 +12,9 @@ _SPIKE_STEEPNESS = 2
 
 _DROPOUT_S = (0.01, 0.375)  # a longer one fills a window of the survey, and is a flat stretch
 _MIN_DROPOUT_SAMPLES = 8
-_LIVELY_STEPS = 2  # a signal that moves this much a sample never stands still by chance
+_LIVELY_STEPS = 1.5  # a signal that moves more a sample never stands still by chance
 _JUMP_RATIO = 6
+_RAIL_PERCENTILES = (0.1, 99.9)
 
 
 def resolution(samples: Floats) -> float:
@@ -61,20 +62,22 @@ def find_dropouts(samples: Floats, fs: float, step: float) -> list[Run]:
     first, past = runs.T
     change = np.abs(np.diff(samples))
     usual = _usual_beside(change, first - 1, past)
+    is_lively = usual.min(axis=0) > _LIVELY_STEPS * step
+    if not is_lively.any():
+        return []
     jump = np.minimum(change.take(first - 1, mode="clip"), change.take(past - 1, mode="clip"))
-    # A signal runs into a rail at its usual pace, but leaps to the zero of a dropout.
-    offsets = _beside(samples, first, past) - samples[first, np.newaxis]
-    is_extreme = ~(np.any(offsets > 0, axis=(0, 2)) & np.any(offsets < 0, axis=(0, 2)))
-    is_rail = is_extreme & ~(jump > _JUMP_RATIO * usual.max(axis=0))
-    is_lost = (usual.min(axis=0) > (_LIVELY_STEPS - 0.5) * step) & ~is_rail
-    return [(a, b) for a, b in runs[is_lost].tolist()]
-
-
-def _beside(values: Floats, first: Ints, past: Ints) -> Floats:
-    """The values before each ``first``, and in a second layer those from each ``past``."""
-    places = np.stack([first - _SIDE, past])[..., np.newaxis] + np.arange(_SIDE)
-    return values.take(places, mode="clip")
+    # A rail is an extreme that is hit again and again. So may the zero of a dropout be, but the
+    # signal leaps to that, while it runs into a rail at its usual pace.
+    low, high = np.nanpercentile(samples, _RAIL_PERCENTILES)
+    outer = np.sort(samples[(samples <= low) | (samples >= high)])
+    hits = outer.searchsorted(samples[first], "right") - outer.searchsorted(samples[first])
+    is_rail = (hits >= past - first + _MIN_DROPOUT_SAMPLES) & ~(
+        jump > _JUMP_RATIO * usual.max(axis=0)
+    )
+    return [(a, b) for a, b in runs[is_lively & ~is_rail].tolist()]
 
 
 def _usual_beside(values: Floats, first: Ints, past: Ints) -> Floats:
-    return np.sort(_beside(values, first, past))[..., _SIDE // 2]
+    """The median of the values before each ``first``, and in a second row from each ``past``."""
+    places = np.stack([first - _SIDE, past])[..., np.newaxis] + np.arange(_SIDE)
+    return np.asarray(np.sort(values.take(places, mode="clip"))[..., _SIDE // 2])

@@ -17,7 +17,7 @@ _MAX_STRAY_BURSTS = 3
 _MAX_STRAY_RATIO = 8  # bursts further above the floor than this show that the floor is rest
 
 _MAX_EFFORTS = 8  # three before, three after and two to spare; more are a set of their own
-_EFFORT_S = (1.5, 12)  # anything shorter is a jerk, and anything longer a hold
+EFFORT_S = (1.5, 12)  # anything shorter is a jerk, and anything longer a hold
 _EFFORT_EDGE_RATIO = 1.6
 _EFFORT_RATIO = 2  # to the working level: the exercise is at half of maximum or less
 _MAX_EFFORT_RATIO = 20  # under 5 % of maximum is posture
@@ -66,7 +66,7 @@ def find_efforts(screening: Screening, amplitude: Floats, live: Bools) -> list[R
     efforts = [
         (first, past)
         for first, past in runs_of(amplitude > _EFFORT_EDGE_RATIO * level)
-        if (past - first) * hop_s >= _EFFORT_S[0]
+        if (past - first) * hop_s >= EFFORT_S[0]
         and np.median(amplitude[first:past]) >= _EFFORT_RATIO * level
     ]
     if not (efforts and _are_few_and_short(efforts, hop_s)):
@@ -117,7 +117,7 @@ def _summits(amplitude: Floats, hop_s: float) -> Bools:
     """What stands above the lowest height that only a few short bursts reach."""
     summits = np.zeros(len(amplitude), dtype=bool)
     for height in amplitude.max() * np.geomspace(0.8, 0.5 / _MAX_EFFORT_RATIO, 16):
-        runs = [(a, b) for a, b in runs_of(amplitude > height) if (b - a) * hop_s >= _EFFORT_S[0]]
+        runs = [(a, b) for a, b in runs_of(amplitude > height) if (b - a) * hop_s >= EFFORT_S[0]]
         if _are_few_and_short(runs, hop_s):
             summits = mark(runs, len(amplitude))
         else:
@@ -126,7 +126,7 @@ def _summits(amplitude: Floats, hop_s: float) -> Bools:
 
 
 def _are_few_and_short(runs: list[Run], hop_s: float) -> bool:
-    return len(runs) <= _MAX_EFFORTS and all((b - a) * hop_s <= _EFFORT_S[1] for a, b in runs)
+    return len(runs) <= _MAX_EFFORTS and all((b - a) * hop_s <= EFFORT_S[1] for a, b in runs)
 
 
 def _longest_between(runs: list[Run], marked: Bools) -> int:

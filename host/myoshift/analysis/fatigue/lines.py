@@ -19,7 +19,7 @@ _TONE_SHARE = 0.95
 
 _HUMP_BINS = 25  # 6 Hz
 _HUMP_REACH_BINS = 30
-_HUMP_RATIO = 1.5
+_HUMP_RATIO = 1.8  # the peak of a real muscle reaches 1.5
 _MIN_HUMP_SHARE = 0.02
 
 

@@ -7,7 +7,7 @@ from itertools import compress, pairwise
 import numpy as np
 
 from myoshift.analysis.fatigue.activity import Activity
-from myoshift.analysis.fatigue.levels import ACTIVE_SHARE, weighted_median
+from myoshift.analysis.fatigue.levels import ACTIVE_SHARE, EFFORT_S, weighted_median
 from myoshift.analysis.fatigue.measure import Measurement
 from myoshift.analysis.fatigue.result import Contraction, Settings
 from myoshift.analysis.fatigue.runs import Run, mark, runs_of
@@ -23,6 +23,9 @@ _NEIGHBOURS = 3
 _OUTLYING_SHARE = 0.1
 _OUTLYING_REST_S = 5.0
 _OUTLYING_REST_RATIO = 3
+_MAX_TESTS = 3
+_TEST_RATIO = 1.2
+_TESTS_SHARE = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,20 +157,20 @@ def _strays(activity: Activity, screening: Screening) -> list[Marker]:
     ordinary = ~mark(activity.efforts, len(activity.amplitude))
     runs = [(a, b) for a, b in activity.runs if ordinary[a:b].any()]
     spans = _to_spans(runs, screening)
-    is_weak = _find_weak([activity.amplitude[a:b][ordinary[a:b]] for a, b in runs])
-    return _outlying(list(compress(spans, ~is_weak))) + list(compress(spans, is_weak))
+    levels = np.array([np.percentile(activity.amplitude[a:b][ordinary[a:b]], 75) for a, b in runs])
+    is_weak = _find_weak(levels, levels * [ordinary[a:b].sum() for a, b in runs])
+    outlying = _outlying(list(compress(spans, ~is_weak)), levels[~is_weak])
+    return outlying + list(compress(spans, is_weak))
 
 
-def _find_weak(amplitudes: list[Floats]) -> Bools:
+def _find_weak(levels: Floats, work: Floats) -> Bools:
     """Contractions far weaker than their neighbours, as in a warm-up. Force moves MNF too."""
-    levels = np.array([np.percentile(each, 75) for each in amplitudes])
-    work = levels * [len(each) for each in amplitudes]
     around = (slice(max(i - _NEIGHBOURS, 0), i + _NEIGHBOURS + 1) for i in range(len(levels)))
     usual = np.array([weighted_median(levels[near], work[near]) for near in around])
     return np.asarray(levels < _WEAK_SHARE * usual)
 
 
-def _outlying(spans: list[Marker]) -> list[Marker]:
+def _outlying(spans: list[Marker], levels: Floats) -> list[Marker]:
     """A little activity long before or after the exercise, which would lever the line."""
     if len(spans) < 2:
         return []
@@ -175,6 +178,12 @@ def _outlying(spans: list[Marker]) -> list[Marker]:
     lengths_s = np.array([span.duration_s for span in spans])
     share_before = lengths_s.cumsum()[:-1] / lengths_s.sum()
     is_early, is_late = share_before < _OUTLYING_SHARE, share_before > 1 - _OUTLYING_SHARE
+    # Beside a heavy exercise, tests of strength are not far stronger. They may take more time.
+    is_test = lengths_s <= EFFORT_S[1]
+    is_test &= levels > _TEST_RATIO * weighted_median(levels, lengths_s)
+    before, after = (int(np.cumprod(each[:_MAX_TESTS]).sum()) for each in (is_test, is_test[::-1]))
+    is_early[:before] |= share_before[:before] < _TESTS_SHARE
+    is_late[::-1][:after] |= share_before[::-1][:after] > 1 - _TESTS_SHARE
     inner_s = rests_s[~is_early & ~is_late]
     is_long = rests_s > max(_OUTLYING_REST_S, _OUTLYING_REST_RATIO * inner_s.max(initial=0))
     first = np.flatnonzero(is_long & is_early).max(initial=-1) + 1
