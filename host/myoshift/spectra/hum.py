@@ -178,7 +178,10 @@ def _estimate_hum(
     weights = present / np.maximum(variance, 1e-6 * variance.max() or 1)[:, np.newaxis]
 
     nominal_phase = 2 * np.pi * mains_hz / fs * np.arange(padded.size).reshape(padded.shape)
-    baseband = (residual * weights * np.exp(-1j * clearest * nominal_phase)).sum(axis=1)
+    # The phase is a block's plus a sample's within it, which saves an exponential a sample.
+    within, between = (np.exp(-1j * clearest * a) for a in (nominal_phase[0], nominal_phase[:, 0]))
+    weighted = residual * weights
+    baseband = (weighted @ within.real + 1j * (weighted @ within.imag)) * between
     offset_hz = _track_offset(baseband, block / fs, clearest)
     drift = 2 * np.pi / fs * np.cumsum(np.repeat(offset_hz, block)).reshape(padded.shape)
     fundamental = np.exp(1j * (nominal_phase + drift))
