@@ -134,6 +134,7 @@ def test_the_methods_hold_every_setting(show):
         f"myoshift {myoshift.__version__}",
         "at 1024 Hz",
         "from 1 to 13 s",
+        "other narrow lines were subtracted, and spikes of one sample were interpolated",
         "500 samples (488 ms), 128 samples (125 ms) apart",
         "Welch",
         "Hamming",

@@ -104,6 +104,9 @@ def _measurement(result: ChannelAnalysis) -> str:
         settings.fs, settings.window, settings.hop, settings.taper, settings.band_hz
     )
     text = spectrum_sentences(plan, settings.estimator)
+    if settings.measured_by == "host":
+        lines = "" if settings.mains == "off" else " other narrow lines were subtracted, and"
+        text = f"Where found,{lines} spikes of one sample were interpolated. {text}"
     if result.feature_trends:
         text += f" Further features were {', '.join(result.feature_trends)}."
     return f"{text} {_segmentation(settings)}"
@@ -133,4 +136,7 @@ def _segmentation(settings: Settings) -> str:
     if settings.segmentation == "markers":
         return "Contractions were taken from markers, and rest within them found from amplitude."
     epochs = f", and tabulated in epochs of {settings.epoch_s:g} s" if settings.epoch_s else ""
-    return f"Contractions were detected from the signal’s smoothed amplitude{epochs}."
+    return (
+        f"Contractions were detected from the signal’s smoothed amplitude{epochs}. Any brief "
+        "maximal effort or stray contraction beside a longer exercise was counted but not fitted."
+    )
