@@ -80,3 +80,15 @@ def test_just_the_spikes_are_repaired(fs, corner_hz):
     spiked[places] += 15 * (-1) ** places
     assert np.array_equal(repair_spikes(spiked, 0), places)
     assert np.std((spiked - clean)[places]) < 1.5
+
+
+@pytest.mark.parametrize("tones_hz", [[100.7], [43, 71, 97, 133, 171, 211, 263, 311]])
+@pytest.mark.parametrize("noise", [0, 0.25])
+def test_test_tones_are_measured_and_not_removed(tones_hz, noise):
+    tones = np.sin(2 * np.pi * np.outer(TIME_S, tones_hz) + tones_hz).sum(axis=1)
+    white = noise * np.random.default_rng(0).standard_normal(len(tones))
+    result = judge(tones + white)
+    powers = [len(tones_hz) / 2, noise**2 * 480 / 512]  # white noise is centred on 260 Hz
+    expected_hz = np.average([np.mean(tones_hz), 260], weights=powers)
+    assert np.mean(result.windows["mnf_hz"]) == pytest.approx(expected_hz, abs=0.5)
+    assert result.verdict == "inconclusive"

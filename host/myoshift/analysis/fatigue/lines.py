@@ -1,6 +1,7 @@
 """Finds and subtracts narrow lines that are no mains hum: a motor, a generator, a data clock."""
 
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 from scipy import ndimage
@@ -15,7 +16,7 @@ _MIN_SHARE = 0.005  # of the power: less moves MNF by under 1 %
 _LOBE_BINS = 6  # 1.5 Hz
 _SIDE_BINS = 48  # 12 Hz
 _MAX_LINES = 6
-_TONE_SHARE = 0.95
+_TONE_SHARE = 0.75
 
 _HUMP_BINS = 25  # 6 Hz
 _HUMP_REACH_BINS = 30
@@ -47,7 +48,7 @@ def remove_lines(hum: HumRemoval, fs: float, spectrum: LineSpectrum | None) -> L
     if sum(found.values()) > _TONE_SHARE:
         # The lines are the signal, such as a test tone, and the windows should show them.
         return LineRemoval(hum.samples, found, sum(found.values()))
-    samples = hum.samples
+    samples, found = hum.samples, dict(islice(found.items(), _MAX_LINES))
     for hz in found:
         samples = samples - estimate_line(samples, fs, hz)
     left = line_spectrum(samples, fs)
@@ -80,7 +81,7 @@ def _find_hump(spectrum: LineSpectrum | None, hum: HumRemoval) -> float | None:
 
 
 def _find(spectrum: LineSpectrum | None, hum: HumRemoval) -> dict[float, float]:
-    """Lines are looked for where rest counts too, but weighed against the contractions."""
+    """Strongest first. They are looked for where rest counts too, but weighed against activity."""
     if spectrum is None:
         return {}
     hz, shares = spectrum.frequency_hz, spectrum.shares
@@ -107,5 +108,5 @@ def _find(spectrum: LineSpectrum | None, hum: HumRemoval) -> dict[float, float]:
     # Heartbeats make a comb, in which no tooth stands above the next.
     is_line &= (shares[peaks] > _ABOVE_COMB * beside(shares, 0.85)) & (excess(shares) > least)
     sizes = excess(spectrum.power) / spectrum.power[inside].sum()
-    strongest = [i for i in np.argsort(-sizes) if is_line[i]][:_MAX_LINES]
+    strongest = [i for i in np.argsort(-sizes) if is_line[i]]
     return {float(hz[peaks[i]]): float(sizes[i]) for i in strongest}

@@ -132,10 +132,10 @@ def _converter(channel: Channel, chunks: list[tuple[int, int]]) -> tuple[float, 
 
     extremes, steps = [], []
     for part in filter(len, present()):
-        extremes.append((part.min(), part.max()))
+        extremes.append((float(part.min()), float(part.max())))
         steps.append(resolution(part[:: len(part) // _STEP_SAMPLES | 1]))
     step = min(filter(None, steps), default=0)
-    extremes = extremes or [(0, 0)]
+    extremes = extremes or [(0.0, 0.0)]
     low, high = find_rails(present(), float(np.min(extremes)), float(np.max(extremes)))
     if channel.limits is None:
         return low, high, step

@@ -64,7 +64,8 @@ def check_signal(
         if screening.has_samples:
             flags += _resolution(screening, faults, working)
             flags += _clipping(screening, faults, working)
-            flags += _interference(faults)
+            if "not-raw-emg" not in (flag.name for flag in flags):
+                flags += _interference(faults)
         flags += _weakness(screening, activity, working)
     elif not activity.runs and (live := screening["power"] > 0).any():
         # Heartbeats are too brief to pass for contractions, so look at the loudest windows.
