@@ -345,3 +345,9 @@ def test_a_signal_is_not_mistaken_for_something_else_by_its_name(load, noise, na
 def test_a_wrong_path_is_explained(tmp_path, name):
     with pytest.raises(MyoshiftError, match=r"does not exist|is a folder"):
         read(tmp_path / name)
+
+
+def test_values_whose_unit_changes_from_line_to_line_are_refused(tmp_path):
+    (tmp_path / "a.txt").write_text("512 mV\n1.2 V\n730 mV\n" * 300)
+    with pytest.raises(MyoshiftError, match="between V and mV: save all values in one unit"):
+        read(tmp_path / "a.txt", fs=1000)

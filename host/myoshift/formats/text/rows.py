@@ -12,7 +12,7 @@ from myoshift.formats.columns import Column, is_time, is_time_name
 from myoshift.formats.grid import runs
 from myoshift.formats.text.cells import Cells
 from myoshift.formats.text.layout import Layout
-from myoshift.formats.units import is_unit, split_unit
+from myoshift.formats.units import is_unit, is_volts, split_unit
 
 _NOTE_COLUMN = re.compile(r"marker|event|comment|note|annotation|label|activity|phase", re.I)
 _CHANNEL_COLUMN = re.compile(r"(ch|chan|channel|sensor|muscle|electrode)[ _]?(id|no|name)?", re.I)
@@ -147,6 +147,11 @@ def _sort_columns(
                 raise MyoshiftError(
                     f"line {line + row:,}, {_title(described, i)}: {text!r} is not written like "
                     "the other numbers: save all with one decimal mark and no thousands separator"
+                )
+            if is_volts(text) and len(units := set(filter(is_volts, set(cells[i].texts)))) > 1:
+                raise MyoshiftError(
+                    f"{_title(described, i)} changes between {' and '.join(sorted(units))}: "
+                    "save all values in one unit"
                 )
             level = "warning: " if is_time_name(column.name) or text[0] in "0123456789-(" else ""
             notices.append(
