@@ -213,3 +213,24 @@ sampler.start(1)
 idle(1000)
 sampler.available()
 """)
+
+
+def test_the_esp32s_usb_and_input_pins_are_kept_from_the_alert(run):
+    (report,) = run(ESP32 + "say(pins=board.reserved_pins)")
+    assert {1, 2, 4, 19, 20} <= set(report["pins"])
+
+
+def test_an_esp32s_uart_has_room_for_more_than_is_ever_written_to_it(run):
+    (report,) = run("""
+class UART:
+    def __init__(self, number, baud, **options):
+        self.txbuf = options["txbuf"]
+    def write(self, data):
+        return len(data)
+Machine.UART = UART
+from myoshift_fw.boards import wiring
+wiring.platform = "esp32"
+link = wiring.UartLink(1, 9600)
+say(written=link.write(memoryview(bytes(2000))), txbuf=link._uart.txbuf)
+""")
+    assert 0 < 2 * report["written"] < report["txbuf"]

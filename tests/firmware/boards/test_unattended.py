@@ -79,3 +79,18 @@ def test_an_esp32_watchdog_is_put_off_and_others_are_refused(run):
     assert report["timeouts_ms"][-1] >= 3600_000
     with pytest.raises(RuntimeError, match="leave it off"):
         run(WATCHDOG % ("STM32F405", "pyboard"))
+
+
+def test_ctrl_c_during_the_start_leaves_no_watchdog_running(run):
+    script = """
+from myoshift_fw.boards import watchdog
+from myoshift_shared import settings
+settings.DEFAULTS["watchdog"] = True
+class Watchdog:
+    def stop(self):
+        say(stopped=True)
+watchdog.Watchdog = Watchdog
+endings = [KeyboardInterrupt()]
+"""
+    interrupted = MAIN.replace("Sampler.running = True", "raise endings.pop(0)")
+    assert run(script + interrupted)[0] == {"stopped": True}
