@@ -58,7 +58,7 @@ def open_port(url: str, baud: int = BAUD) -> serial.Serial:
             url,
             baudrate=baud,
             timeout=_READ_WAIT_S,
-            write_timeout=write_wait_s(url),
+            write_timeout=write_wait_s(url, _WRITE_WAIT_S),
             exclusive=True,
             do_not_open=True,
         )
@@ -86,9 +86,9 @@ def close_port(port: serial.Serial) -> None:
         port.close()
 
 
-def write_wait_s(url: str) -> float | None:
+def write_wait_s(url: str, wanted_s: float) -> float | None:
     """How long a write may take. pyserial's RFC 2217 client refuses any limit."""
-    return None if url.lower().startswith("rfc2217:") else _WRITE_WAIT_S
+    return None if url.lower().startswith("rfc2217:") else wanted_s
 
 
 def short_name(url: str) -> str:

@@ -116,7 +116,8 @@ def open_repl(url: str) -> Iterator[Repl]:
         close_port(open_port(url))  # which says why
         raise MyoshiftError(f"cannot open {url}: try again") from None
     try:
-        transport.serial.timeout, transport.serial.write_timeout = _READ_WAIT_S, write_wait_s(url)
+        transport.serial.timeout = _READ_WAIT_S
+        transport.serial.write_timeout = write_wait_s(url, _READ_WAIT_S)
         _break_in(transport, mpremote.TransportError, url)
         yield Repl(transport)
     except (mpremote.TransportError, OSError) as error:
