@@ -114,7 +114,7 @@ class Judge:
         check = self._checks["rate_error_pct"]
         if self._generator == "manual" and not check.passed and abs(error_pct) < 1.5 * dial_pct:
             note = f"the generator's tones are up to {dial_pct:.1f} % off, too far to time a clock"
-            self._checks[check.name] = Check(check.name, check.limit, None, None, note)
+            self._omit(note, check.name)
             self._rate_hz = stated_hz
 
     def _tone(self, capture: Capture, silence: Capture, background: Background) -> Tone:

@@ -12,6 +12,7 @@ from typing import Any
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import PathLike, atomic_output, check_output
 from myoshift.core.jsonable import jsonable
+from myoshift.core.recording import Recording
 from myoshift.device.connection import connect
 from myoshift.device.link import Link, LinkLostError
 from myoshift.device.ports import BAUD
@@ -130,27 +131,30 @@ def _save_log(
 ) -> DownloadedLog:
     raw.parent.mkdir(parents=True, exist_ok=True)
     session, fault = raw.with_suffix(".myo"), ""
-    if force or not _holds_log(session, raw.name):
+    recording = None if force else _saved_log(session, raw.name)
+    if recording is None:
         check_output(session, force=force)
         fault = _fetch_session(link, raw, session, size, progress)
-    duration_s, windows, alerts, full, saved = 0.0, 0, 0, False, _holds_log(session, raw.name)
-    if saved:
-        recording = read_session(session)
+        recording = _saved_log(session, raw.name)
+    duration_s, windows, alerts, full = 0.0, 0, 0, False
+    if recording:
         table = recording.channels[0].board_windows or {}
         duration_s, windows = recording.duration_s, len(table["flags"])
         alerts = sum(len(channel.alerts) for channel in recording.channels)
         full = recording.details["log"]["full"]
     if erase:
         link.request(messages.ERASE_LOG, raw.name.encode())
-    name = str(session) if saved else None
+    name = str(session) if recording else None
     return DownloadedLog(raw.name, name, duration_s, windows, alerts, full, erase, fault)
 
 
-def _holds_log(session: Path, name: str) -> bool:
+def _saved_log(session: Path, name: str) -> Recording | None:
+    """The session, if it holds the log of that name."""
     try:
-        return bool(read_session(session).details.get("log", {}).get("name") == name)
+        recording = read_session(session)
     except MyoshiftError:
-        return False
+        return None
+    return recording if recording.details.get("log", {}).get("name") == name else None
 
 
 def _fetch_session(link: Link, raw: Path, session: Path, size: int, progress: Progress) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from myoshift.core.arrays import Columns, Floats
 from myoshift.core.errors import MyoshiftError
+from myoshift.core.runs import runs_of
 
 ChannelChoice = str | int | Sequence[str | int] | None
 
@@ -67,12 +68,8 @@ class Channel:
         if not self.board_windows or "alert" not in self.board_windows:
             return ()
         time_s = self.board_windows["time_s"]
-        edges = np.flatnonzero(
-            np.diff(self.board_windows["alert"] > 0, prepend=False, append=False)
-        )
-        return tuple(
-            zip(time_s[edges[::2]].tolist(), time_s[edges[1::2] - 1].tolist(), strict=True)
-        )
+        runs = runs_of(self.board_windows["alert"] > 0)
+        return tuple((float(time_s[first]), float(time_s[past - 1])) for first, past in runs)
 
     @property
     def samples(self) -> Floats:

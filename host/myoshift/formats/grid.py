@@ -11,20 +11,11 @@ from numpy.typing import NDArray
 from myoshift.core.arrays import Bools, Ints
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.recording import Channel, Marker, Recording
+from myoshift.core.runs import runs_of
 from myoshift.formats import limits
-
-Gaps = tuple[tuple[int, int], ...]
 
 # A pause of unknown length becomes the shortest gap: no window spans it, and no time is invented.
 BREAK_SAMPLES = 1
-
-
-def runs(mask: Bools) -> Gaps:
-    """The stretches in which ``mask`` is true, as ``(first, past the last)``."""
-    if not mask.any():
-        return ()
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return tuple(zip(edges[::2], edges[1::2], strict=True))
 
 
 def missing(channel: Channel) -> Bools:
@@ -43,7 +34,7 @@ def count_missing(channel: Channel) -> int:
 def with_gaps(channel: Channel, absent: Bools | None = None) -> Channel:
     """List as gaps every value that is not finite, and those that ``absent`` marks."""
     mask = missing(channel)
-    return replace(channel, gaps=runs(mask if absent is None else mask | absent))
+    return replace(channel, gaps=tuple(runs_of(mask if absent is None else mask | absent)))
 
 
 def place(channels: Sequence[Channel], positions: Ints | None) -> list[Channel]:
@@ -63,7 +54,7 @@ def place(channels: Sequence[Channel], positions: Ints | None) -> list[Channel]:
         stored[positions] = channel.stored
         absent = np.ones(length, bool)
         absent[positions] = missing(channel)
-        placed.append(replace(channel, stored=stored, gaps=runs(absent)))
+        placed.append(replace(channel, stored=stored, gaps=tuple(runs_of(absent))))
     return placed
 
 

@@ -135,8 +135,10 @@ class Board:
                     print(line)
 
     def _warn_of_a_main_that_does_not_run(self) -> None:
+        if self._port != "virtual" or self._firmware is None:
+            return
         theirs, ours = (firmware_files(each).get("main.py") for each in (self._firmware, None))
-        if self._port == "virtual" and theirs and ours and theirs.read_bytes() != ours.read_bytes():
+        if theirs and ours and theirs.read_bytes() != ours.read_bytes():
             warnings.warn(
                 "the virtual board calls App.step() itself, so your main.py does not run: "
                 "test that with --myoshift-port emulated:IMAGE.uf2",

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import ndimage
 
 from myoshift.analysis.fatigue.levels import ACTIVE_SHARE, find_efforts, find_levels, overlooked_s
-from myoshift.analysis.fatigue.runs import Run, mark, runs_of
 from myoshift.analysis.fatigue.screening import Screening
 from myoshift.core.arrays import Bools, Floats
+from myoshift.core.runs import Run, mark, runs_of
 
 _SMOOTHING_S = 0.6  # a median over this long ignores a heartbeat or a click
 _SHORTEST_CONTRACTION_S = 0.3

@@ -24,6 +24,8 @@ from myoshift.spectra.estimators import check_estimator
 from myoshift.spectra.hum import parse_mains
 from myoshift.spectra.plan import MIN_WINDOW, Length, WindowPlan, plan_windows
 
+NO_SAMPLES_NOTICE = "there are no samples, so the board's own windows and settings are used"
+
 _BASIC_COLUMNS = ("time_s", "mnf_hz", "mdf_hz", "rms", "flags")
 _NO_BAND_BELOW_HZ = 60  # at such a rate hardly a bin lies above 20 Hz
 
@@ -198,8 +200,7 @@ def _board_plan(channel: Channel, board: dict[str, Any]) -> WindowPlan:
         board.get("taper", "hann"),
         board.get("band"),
     )
-    notice = "there are no samples, so the board's own windows and settings are used"
-    return replace(plan, notices=(notice,))
+    return replace(plan, notices=(NO_SAMPLES_NOTICE,))
 
 
 def _is_time(value: object) -> bool:

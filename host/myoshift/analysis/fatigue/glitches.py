@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from myoshift.analysis.fatigue.runs import Run, runs_of
 from myoshift.core.arrays import Floats, Ints
+from myoshift.core.runs import Run, runs_of
 
 _SIDE = 32  # samples on either side that show what is usual there
 _SUSPECT_RATIO = 5  # to the mean bend: 4 SD

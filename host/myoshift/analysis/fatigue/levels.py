@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from myoshift.analysis.fatigue.runs import Run, mark, runs_of
 from myoshift.analysis.fatigue.screening import Screening
 from myoshift.core.arrays import Bools, Floats
+from myoshift.core.runs import Run, mark, runs_of
 
 ACTIVE_SHARE = 0.3  # of the working level: a tenth of its power
 

@@ -8,12 +8,12 @@ from myoshift.analysis.fatigue.activity import Activity
 from myoshift.analysis.fatigue.faults import Faults
 from myoshift.analysis.fatigue.measure import Measurement
 from myoshift.analysis.fatigue.result import QualityFlag
-from myoshift.analysis.fatigue.runs import runs_of
 from myoshift.analysis.fatigue.screening import Screening
 from myoshift.analysis.fatigue.segments import Segments
 from myoshift.core.arrays import Bools
 from myoshift.core.flags import WindowFlag
 from myoshift.core.recording import Marker
+from myoshift.core.runs import runs_of
 
 _MIN_RATE_HZ = 400  # under it, half of a fresh muscle's spectrum is missing or folded back
 _GOOD_RATE_HZ = 900

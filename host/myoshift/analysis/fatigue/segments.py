@@ -10,11 +10,11 @@ from myoshift.analysis.fatigue.activity import Activity
 from myoshift.analysis.fatigue.levels import ACTIVE_SHARE, EFFORT_S, weighted_median
 from myoshift.analysis.fatigue.measure import Measurement
 from myoshift.analysis.fatigue.result import Contraction, Settings
-from myoshift.analysis.fatigue.runs import Run, mark, runs_of
 from myoshift.analysis.fatigue.screening import Screening
 from myoshift.core.arrays import Bools, Columns, Floats, Ints
 from myoshift.core.flags import WindowFlag
 from myoshift.core.recording import Marker
+from myoshift.core.runs import Run, mark, runs_of
 
 _UNUSABLE = WindowFlag.FLAT | WindowFlag.GAP | WindowFlag.ARTEFACT | WindowFlag.SINGULAR
 _CLOSING_WORDS = ("end", "off", "offset", "rest", "stop")

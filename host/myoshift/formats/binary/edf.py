@@ -12,6 +12,7 @@ from myoshift.core.arrays import Floats
 from myoshift.core.errors import MyoshiftError
 from myoshift.core.optional import require
 from myoshift.core.recording import Channel, Marker, Recording
+from myoshift.core.runs import runs_of
 from myoshift.formats import grid, limits
 from myoshift.formats.roles import mark_emg
 
@@ -115,4 +116,4 @@ def _apply_notes(channel: Channel, markers: Sequence[Marker]) -> Channel:
                 length = min(length, first)
             else:
                 absent[first : round((marker.time_s + marker.duration_s) * channel.fs)] = True
-    return replace(channel, stored=channel.stored[:length], gaps=grid.runs(absent[:length]))
+    return replace(channel, stored=channel.stored[:length], gaps=tuple(runs_of(absent[:length])))

@@ -8,8 +8,8 @@ import numpy as np
 
 from myoshift.core.arrays import Bools
 from myoshift.core.errors import MyoshiftError
+from myoshift.core.runs import runs_of
 from myoshift.formats.columns import Column, is_time, is_time_name
-from myoshift.formats.grid import runs
 from myoshift.formats.text.cells import Cells
 from myoshift.formats.text.layout import Layout
 from myoshift.formats.units import is_unit, is_volts, split_unit
@@ -190,7 +190,7 @@ def _sample_rows(
                 f"first line {line + skipped[0]:,}"
             )
     if not is_timed:
-        for first, past in runs(~keep & ~has_words & inside):
+        for first, past in runs_of(~keep & ~has_words & inside):
             keep[first:past] = past - first > _LONGEST_SPACER_ROWS
     return keep
 

@@ -3,13 +3,13 @@
 import json
 import re
 import shutil
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from myoshift.core.errors import MyoshiftError
+from myoshift.core.files import scratch_folder
 from myoshift.core.recording import Recording
 from myoshift.formats.tables import guard_text
 from myoshift.formats.writers.edf import edf_labels, fit_records, to_ascii, write_edf
@@ -37,7 +37,7 @@ def write_bids(
     _check_root(root, stem, force)
     folder = None
     try:
-        folder = Path(tempfile.mkdtemp(prefix=".myoshift-", dir=root.parent))
+        folder = scratch_folder(root.parent)
         scratch = folder / "dataset"
         (scratch / stem).parent.mkdir(parents=True)
         # A name in channels.tsv must equal the label, so it cannot be guarded by an apostrophe.

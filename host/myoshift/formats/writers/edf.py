@@ -14,6 +14,7 @@ from myoshift.core.errors import MyoshiftError
 from myoshift.core.files import atomic_output
 from myoshift.core.optional import require
 from myoshift.core.recording import Channel, Recording
+from myoshift.core.runs import runs_of
 from myoshift.formats import grid
 from myoshift.formats.binary.edf import CHANNEL_MARK, GAP_NOTE, PADDING_NOTE
 
@@ -44,7 +45,7 @@ def write_edf(recording: Recording, path: Path, *, force: bool) -> list[str]:
         length = int(records * record_s * rate)
         signals.append(_signal(edfio, channel, label, rate, length, is_bdf))
         notices += _losses(channel, signals[-1])
-        stretches = [(*gap, GAP_NOTE) for gap in grid.runs(grid.missing(channel))]
+        stretches = [(*gap, GAP_NOTE) for gap in runs_of(grid.missing(channel))]
         for first, past, kind in [*stretches, (len(channel), length, PADDING_NOTE)]:
             if past > first:
                 span = (round(float(first / rate), 7), round(float((past - first) / rate), 7), kind)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
+from myoshift.analysis.fatigue.analyze import NO_SAMPLES_NOTICE
 from myoshift.analysis.fatigue.result import Analysis
 from myoshift.views.figures import comparison
 from myoshift.views.figures.comparison import Named, name_channels
@@ -14,7 +15,6 @@ from myoshift.views.report.page import embed, render_page
 
 _MOST_OVERVIEWS = 12
 _MOST_NAMED = 3
-_TOLD_IN_METHODS = "there are no samples"
 _VERDICT_WORDS = {
     "fatigue": "fatigue in",
     "no-fatigue": "no fatigue in",
@@ -84,4 +84,4 @@ def side_by_side(channels: Sequence[Named]) -> dict[str, Any]:
 def notices(analysis: Analysis) -> list[str]:
     """What the reader and the analysis had to say."""
     texts = dict.fromkeys((*analysis.recording.notices, *analysis.notices))
-    return [text for text in texts if not text.startswith(_TOLD_IN_METHODS)]
+    return [text for text in texts if text != NO_SAMPLES_NOTICE]  # the methods say that

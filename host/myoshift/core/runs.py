@@ -9,6 +9,8 @@ Run = tuple[int, int]
 
 def runs_of(marked: Bools) -> list[Run]:
     """Each unbroken stretch of True, as ``(first, past the last)``."""
+    if not marked.any():
+        return []
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
