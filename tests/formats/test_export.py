@@ -161,7 +161,9 @@ def test_the_official_validator_accepts_the_bids_dataset(tmp_path, recording):
     assert sorted(report["summary"]["subjects"]) == ["01", "02"]
     assert "emg" in report["summary"]["dataTypes"]
     found = read_all(root / "sub-01/emg/sub-01_task-emg_emg.bdf")
-    np.testing.assert_array_equal(found.channels[0].samples, recording.channels[0].samples)
+    biceps, triceps = recording.channels
+    assert_same_samples(found, Recording((replace(biceps, name="biceps"), triceps)), ".bdf")
+    np.testing.assert_array_equal(found.channels[0].samples, biceps.samples)
 
 
 def test_bids_tables_name_the_signals_as_the_bdf_does_and_keep_each_note(tmp_path, recording):

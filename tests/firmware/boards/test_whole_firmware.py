@@ -84,4 +84,4 @@ def test_the_work_is_cut_finely_enough_for_a_timer_that_waits_for_it(image):
         first, *_, status = only(Status, stream(pico, {"kernel": "integer"}, [ROOM] * 4))
     assert status.sample > 2 * 1024
     assert status.lost_samples == first.lost_samples
-    assert 0 < status.late_samples < 0.1 * status.sample
+    assert 0 < status.late_samples < 0.05 * status.sample
