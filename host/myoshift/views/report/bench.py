@@ -9,6 +9,8 @@ _EMG_NOTE = (
     "Frequencies in Hz: those of the signal that was played, and those that the board read. "
     "The errors above leave out the part that hum and noise explain."
 )
+_TONES = {True: "pass", False: "fail", None: "neutral"}
+_OUTCOMES = {True: "pass", False: "FAIL", None: "not judged"}
 
 
 def bench_page(result: BenchResult) -> str:
@@ -36,6 +38,20 @@ def bench_page(result: BenchResult) -> str:
         subject=printable(result.board, 80),
         facts=facts,
         result=result,
+        checks=_checks_table(result),
         pictures=pictures,
         emg=Table(["Signal", "True MNF", "MNF read", "True MDF", "MDF read"], emg, note=_EMG_NOTE),
+    )
+
+
+def _checks_table(result: BenchResult) -> Table:
+    return Table(
+        ["Outcome", "Figure", "Measured", "Limit"],
+        [
+            [_OUTCOMES[check.passed], check.limit.label, check.reading, str(check.limit)]
+            for check in result.checks
+        ],
+        words=(0, 1, 3),
+        note=" ".join(f"Not judged: {reason}." for reason in result.omissions),
+        tones=[_TONES[check.passed] for check in result.checks],
     )

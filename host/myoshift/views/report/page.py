@@ -53,12 +53,14 @@ class Table:
     Attributes:
         words: The columns that hold words, from 0. The rest are set as numbers.
         note: What to say under the table.
+        tones: Each row's look (pass, fail or neutral), where rows are judged.
     """
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: Sequence[int] = (0,)
     note: str = ""
+    tones: Sequence[str] = ()
 
 
 def embed(figure: Figure) -> Picture:
