@@ -11,6 +11,7 @@ from scipy.io import wavfile
 from myoshift import MyoshiftError, report
 from myoshift.benchtop import run
 from myoshift.benchtop.limits import DEFAULT_LIMITS, resolve_limits
+from myoshift.benchtop.result import BenchResult, Check
 from myoshift.benchtop.run import bench
 from myoshift.benchtop.simulation.analog import FAULTS, AnalogPath
 from myoshift.benchtop.simulation.instruments import Output
@@ -119,6 +120,17 @@ def test_the_report_of_a_dead_input_names_it_and_keeps_text_as_text(tmp_path):
     assert "&lt;script&gt;" in page
     assert "<img" not in page
     assert re.findall(r'<tr class="(\w+)"', page) == ["fail", *["neutral"] * 13]
+
+
+def test_the_report_gives_each_reason_for_not_judging_its_own_paragraph(tmp_path):
+    reasons = {"rate_error_pct": "tones are off", "emg_mnf_error_pct": "no noise to play"}
+    checks = [Check(name, DEFAULT_LIMITS[name], None, None, why) for name, why in reasons.items()]
+    report(BenchResult("board", "manual", checks), tmp_path / "bench.html")
+    page = (tmp_path / "bench.html").read_text("utf-8")
+    assert re.findall(r'<p class="note">(.*?)</p>', page) == [
+        "Not judged: tones are off.",
+        "Not judged: no noise to play.",
+    ]
 
 
 def test_a_looser_limit_lets_a_device_pass(cli):

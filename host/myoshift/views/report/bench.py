@@ -52,6 +52,6 @@ def _checks_table(result: BenchResult) -> Table:
             for check in result.checks
         ],
         words=(0, 1, 3),
-        note=" ".join(f"Not judged: {reason}." for reason in result.omissions),
+        note="\n".join(f"Not judged: {reason}." for reason in result.omissions),
         tones=[_TONES[check.passed] for check in result.checks],
     )

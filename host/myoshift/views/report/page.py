@@ -52,7 +52,7 @@ class Table:
 
     Attributes:
         words: The columns that hold words, from 0. The rest are set as numbers.
-        note: What to say under the table.
+        note: What to say under the table, a paragraph to each line.
         tones: Each row's look (pass, fail or neutral), where rows are judged.
     """
 
